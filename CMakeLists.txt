@@ -1,0 +1,65 @@
+# The development build: the addon, the test driver and sanitizers. binding.gyp builds for installs and prebuilds.
+cmake_minimum_required(VERSION 3.18)
+project(vk_optical_flow CXX)
+
+option(VKOF_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+find_package(Threads REQUIRED)
+
+if(MSVC)
+  add_compile_options(/W3 /EHsc /permissive-)
+else()
+  add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
+endif()
+if(VKOF_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+function(read_sources variable)
+  set(all)
+  foreach(list ${ARGN})
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${list})
+    if(EXISTS ${PROJECT_SOURCE_DIR}/${list})
+      file(STRINGS ${list} sources)
+      list(APPEND all ${sources})
+    endif()
+  endforeach()
+  set(${variable} ${all} PARENT_SCOPE)
+endfunction()
+
+read_sources(cpu_sources native/cpu/sources.txt)
+add_library(vkof_cpu STATIC ${cpu_sources})
+target_include_directories(vkof_cpu PUBLIC native)
+target_link_libraries(vkof_cpu PUBLIC Threads::Threads)
+
+read_sources(addon_sources native/sources.txt native/addon/cpu_sources.txt)
+add_library(vk_optical_flow MODULE ${addon_sources} ${CMAKE_JS_SRC})
+set_target_properties(vk_optical_flow PROPERTIES PREFIX "" SUFFIX ".node")
+target_include_directories(vk_optical_flow SYSTEM PRIVATE ${CMAKE_JS_INC})
+target_compile_definitions(vk_optical_flow PRIVATE
+  NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
+target_link_libraries(vk_optical_flow PRIVATE vkof_cpu ${CMAKE_JS_LIB} ${CMAKE_DL_LIBS})
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  # A worker thread that ends would otherwise unload code that finalizers and other threads still need.
+  target_link_options(vk_optical_flow PRIVATE -Wl,-z,nodelete)
+endif()
+
+# node-gyp-build looks here. A sanitized addon is loaded only by name, as it needs the sanitizers preloaded.
+if(NOT VKOF_SANITIZE)
+  add_custom_target(place_addon ALL
+    COMMAND ${CMAKE_COMMAND} -E make_directory ${PROJECT_SOURCE_DIR}/build/Release
+    COMMAND ${CMAKE_COMMAND} -E copy_if_different $<TARGET_FILE:vk_optical_flow> ${PROJECT_SOURCE_DIR}/build/Release)
+  add_dependencies(place_addon vk_optical_flow)
+endif()
+
+find_path(VULKAN_HEADERS vulkan/vk_icd.h)
+if(VULKAN_HEADERS AND CMAKE_SYSTEM_NAME STREQUAL "Linux" AND EXISTS ${PROJECT_SOURCE_DIR}/test/driver/CMakeLists.txt)
+  add_subdirectory(test/driver)
+endif()
