@@ -1,0 +1,23 @@
+export type {
+  BackendChoice,
+  BackendName,
+  CostFormat,
+  InputFormat,
+  Level,
+  Region,
+  Vector,
+} from './backends/backend.js';
+export {
+  type DeviceProblem,
+  type ErrorCode,
+  FlowError,
+  NoDeviceError,
+  ValidationError,
+  VulkanError,
+} from './errors.js';
+export { type CostMap, FlowField, type FlowFieldInit, type Grid } from './field/flow-field.js';
+export type { Frame, FrameFormat } from './field/frame.js';
+export { type ComputeFlowOptions, type ComputeFlowResult, computeFlow } from './session/compute-flow.js';
+export { createSession, type Session } from './session/session.js';
+export type { FrameSource } from './session/stream.js';
+export type { CallOptions, FlowResult, FlowSettings, SessionOptions } from './session/types.js';

@@ -1,0 +1,76 @@
+import type { BackendConfig, BackendName, Level } from '../backends/backend.js';
+import { type ChosenBackend, chooseBackend } from '../backends/choose.js';
+import type { Grid } from '../field/flow-field.js';
+import type { Frame } from '../field/frame.js';
+import { abortable } from './abort.js';
+import { checkCallOptions, checkSessionOptions } from './options.js';
+import { Scheduler } from './scheduler.js';
+import { checkFrameSource, type FrameSource, streamPairs } from './stream.js';
+import type { CallOptions, FlowResult, SessionOptions } from './types.js';
+
+/** Computes flow for frames of one size. Get one from {@link createSession}, and close it when done. */
+export class Session implements AsyncDisposable {
+  /** The back end in use. */
+  readonly backend: BackendName;
+  /** The name of the device in use. */
+  readonly device: string;
+  /** Why this back end was chosen. After a fall back to the CPU, it says why no GPU could serve. */
+  readonly reason: string;
+  /** The width of every frame, in pixels. */
+  readonly width: number;
+  /** The height of every frame, in pixels. */
+  readonly height: number;
+  /** The side of a cell in pixels. */
+  readonly grid: Grid;
+  /** Quality against speed. */
+  readonly level: Level;
+  readonly #scheduler: Scheduler;
+
+  /** @internal */
+  constructor({ backend, reason }: ChosenBackend, config: BackendConfig) {
+    this.backend = backend.name;
+    this.device = backend.device;
+    this.reason = reason;
+    this.width = config.width;
+    this.height = config.height;
+    this.grid = config.grid;
+    this.level = config.level;
+    this.#scheduler = new Scheduler(backend, config);
+  }
+
+  /** The flow of one pair. Calls may overlap. The frames' `data` may be reused once the promise settles. */
+  async compute(first: Frame, second: Frame, options: CallOptions = {}): Promise<FlowResult> {
+    const scheduler = this.#scheduler;
+    const call = checkCallOptions(options, scheduler.config, false);
+    const pair = [scheduler.check('first', first), scheduler.check('second', second)] as const;
+    scheduler.assertOpen();
+    return abortable(scheduler.run(pair, call), call.signal);
+  }
+
+  /**
+   * The flow from each frame to the next: N frames give N-1 results, in order. It reads a few frames ahead, and copies
+   * each before it pulls another. If the source fails, the results up to that point come first.
+   */
+  stream(frames: FrameSource, options: CallOptions = {}): AsyncGenerator<FlowResult, void, undefined> {
+    const call = checkCallOptions(options, this.#scheduler.config, true);
+    checkFrameSource(frames);
+    this.#scheduler.assertOpen();
+    return streamPairs(this.#scheduler, frames, call);
+  }
+
+  /** Refuses new calls, lets those already made finish, and frees everything. Closing twice is harmless. */
+  close(): Promise<void> {
+    return this.#scheduler.close();
+  }
+
+  /** Closes the session at the end of an `await using` block. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}
+
+/** Chooses a back end and prepares it for frames of one size. */
+export async function createSession(options: SessionOptions): Promise<Session> {
+  const { config, wish } = checkSessionOptions(options);
+  return new Session(await chooseBackend(wish, config), config);
+}
