@@ -1,9 +1,44 @@
-import { addon } from './load.js';
+import { expectOneOf } from '../expect.js';
+import type { CheckedFrame } from '../field/frame.js';
+import { addon, type NativeHandle } from './load.js';
 
 type Unsigned = Uint8Array | Uint16Array | Uint32Array;
 
+/** Every value of `VK_OPTICAL_FLOW_SIMD`, narrowest first. */
+export const INSTRUCTION_SETS = ['baseline', 'avx2', 'avx512'] as const;
+
+/** A build of the CPU kernels. All of them give the same results. */
+export type InstructionSet = (typeof INSTRUCTION_SETS)[number];
+/** An estimator with its threads. */
+export type CpuEngine = NativeHandle<'cpu engine'>;
+/** Room for one frame and its pyramid. */
+export type CpuFrame = NativeHandle<'cpu frame'>;
+
+/** What to compute for a pair. */
+export interface CpuRequest {
+  backward: boolean;
+  cost: boolean;
+  temporalHints: boolean;
+  hint?: Float32Array;
+  hintGrid?: number;
+}
+
+/** The maps that a {@link CpuRequest} asked for. */
+export interface CpuMaps {
+  forward: Float32Array;
+  backward?: Float32Array;
+  forwardCost?: Uint8Array;
+  backwardCost?: Uint8Array;
+}
+
 /** The addon's CPU functions. Sizes are those of the frame, in pixels. */
 export interface CpuAddon {
+  instructionSet(): InstructionSet;
+  /** `level` is an index into `LEVELS`. */
+  createEngine(width: number, height: number, grid: number, level: number, threads: number): CpuEngine;
+  createFrame(engine: CpuEngine): CpuFrame;
+  loadFrame(engine: CpuEngine, into: CpuFrame, frame: CheckedFrame): void;
+  estimate(engine: CpuEngine, first: CpuFrame, second: CpuFrame, request: CpuRequest): Promise<CpuMaps>;
   upsampleVectors(
     vectors: Float32Array,
     width: number,
@@ -17,5 +52,7 @@ export interface CpuAddon {
 
 /** The addon's CPU functions, loaded on first use. */
 export function cpuAddon(): CpuAddon {
+  const forced = process.env.VK_OPTICAL_FLOW_SIMD;
+  if (forced) expectOneOf('VK_OPTICAL_FLOW_SIMD', forced, INSTRUCTION_SETS);
   return addon().cpu as CpuAddon;
 }

@@ -24,6 +24,7 @@ size_t rowBytes(PixelFormat format, int width);
 size_t frameBytes(PixelFormat format, int width, int height, size_t stride);
 
 // Writes the frame without padding as gray, bgra, rgba or nv12. Never reads `out`, which may be write-combined.
+// Between RGB and YUV only the luma carries over.
 void convertFrame(const FrameView& frame, PixelFormat target, uint8_t* out);
 
 }  // namespace vkof::cpu

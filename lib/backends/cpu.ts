@@ -1,0 +1,89 @@
+import { cpus } from 'node:os';
+import { type CpuEngine, type CpuFrame, cpuAddon } from '../addon/cpu.js';
+import { addon } from '../addon/load.js';
+import type { CheckedFrame } from '../field/frame.js';
+import {
+  type Backend,
+  type BackendConfig,
+  type FlowMaps,
+  LEVELS,
+  type LoadedFrame,
+  type PairRequest,
+  type PairResult,
+} from './backend.js';
+
+interface LoadedCpuFrame extends LoadedFrame {
+  readonly handle: CpuFrame;
+}
+
+let processor: string | undefined;
+
+/** The processor's name and the instruction set in use. */
+export function cpuDeviceName(): string {
+  processor ??= cpus()[0]?.model.trim() || 'CPU';
+  return `${processor} (${cpuAddon().instructionSet()})`;
+}
+
+class CpuBackend implements Backend<LoadedCpuFrame> {
+  readonly name = 'cpu';
+  readonly device = cpuDeviceName();
+  // One pair runs while the next waits, so the threads never idle.
+  readonly depth = 2;
+  readonly #native = cpuAddon();
+  readonly #config: BackendConfig;
+  readonly #engine: CpuEngine;
+  readonly #frames: CpuFrame[] = [];
+  readonly #spareFrames: CpuFrame[] = [];
+
+  constructor(config: BackendConfig) {
+    const { width, height, grid, level, threads } = config;
+    this.#config = config;
+    this.#engine = this.#native.createEngine(width, height, grid, LEVELS.indexOf(level), threads);
+  }
+
+  load(frame: CheckedFrame): LoadedCpuFrame {
+    const handle = this.#spareFrames.pop() ?? this.#addFrame();
+    const release = (): void => {
+      this.#spareFrames.push(handle);
+    };
+    try {
+      this.#native.loadFrame(this.#engine, handle, frame);
+    } catch (error) {
+      release();
+      throw error;
+    }
+    return { handle, release };
+  }
+
+  async compute(first: LoadedCpuFrame, second: LoadedCpuFrame, pair: PairRequest): Promise<PairResult> {
+    const { backward, cost, hintGrid } = this.#config;
+    const request = { backward, cost, hintGrid, hint: pair.hint, temporalHints: pair.temporalHints };
+    const maps = await this.#native.estimate(this.#engine, first.handle, second.handle, request);
+    return {
+      forward: this.#toMaps(maps.forward, maps.forwardCost),
+      backward: maps.backward && this.#toMaps(maps.backward, maps.backwardCost),
+    };
+  }
+
+  async close(): Promise<void> {
+    for (const handle of [...this.#frames, this.#engine]) addon().close(handle);
+  }
+
+  #addFrame(): CpuFrame {
+    const handle = this.#native.createFrame(this.#engine);
+    this.#frames.push(handle);
+    return handle;
+  }
+
+  #toMaps(vectors: Float32Array, cost?: Uint8Array): FlowMaps {
+    const { costFormat } = this.#config;
+    if (cost && costFormat === 'uint16') return { vectors, cost: new Uint16Array(cost) };
+    if (cost && costFormat === 'uint32') return { vectors, cost: new Uint32Array(cost) };
+    return { vectors, cost };
+  }
+}
+
+/** Opens the built-in estimator, which serves any valid configuration. */
+export function openCpuBackend(config: BackendConfig): Backend {
+  return new CpuBackend(config);
+}

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <vector>
+
+#include "cpu/kernels.h"
+#include "cpu/thread_pool.h"
+
+namespace vkof::cpu {
+
+// Takes numbers too small to matter as zero while it lives, as x86 slows down greatly on them.
+class FlushToZero {
+ public:
+  FlushToZero();
+  ~FlushToZero();
+  FlushToZero(const FlushToZero&) = delete;
+  FlushToZero& operator=(const FlushToZero&) = delete;
+
+ private:
+  [[maybe_unused]] unsigned saved_ = 0;
+};
+
+// Threads that share out the rows of a kernel's output, each with scratch memory of its own.
+class Crew {
+ public:
+  explicit Crew(int threads) : pool_(threads), scratch_(threads) {}
+
+  void reserveScratch(size_t bytes) {
+    for (Block& block : scratch_) {
+      if (block.bytes() < bytes) block = Block(bytes);
+    }
+  }
+
+  // Once the flag is set, work that has not begun is skipped.
+  void obey(const std::atomic<bool>* cancelled) { cancelled_ = cancelled; }
+  [[nodiscard]] bool cancelled() const { return cancelled_ != nullptr && *cancelled_; }
+
+  // Calls `work(part, rows, scratch)` for all rows of `parts` outputs, in bands of `fewestRows` or more.
+  template <typename Work>
+  void share(int parts, int height, int fewestRows, const Work& work) {
+    const int even = divideUp(pool_.threads(), parts);
+    const int bands = std::clamp(roundUp(divideUp(height, kMostRows), even), 1, std::max(1, height / fewestRows));
+    pool_.run(parts * bands, [&](int task, int thread) {
+      if (cancelled()) return;
+      const FlushToZero flush;
+      const int band = task / parts;
+      work(task % parts, Rows{height * band / bands, height * (band + 1) / bands}, scratch_[thread].as<void>());
+    });
+  }
+
+ private:
+  // Bounds the wait for a cancelled job.
+  static constexpr int kMostRows = 288;
+  ThreadPool pool_;
+  std::vector<Block> scratch_;
+  const std::atomic<bool>* cancelled_ = nullptr;
+};
+
+}  // namespace vkof::cpu

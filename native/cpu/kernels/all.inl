@@ -1,0 +1,14 @@
+// Every kernel, for the vectors that the including file has defined.
+
+#include "cpu/kernels/math.inl"
+// The rest build on the file above.
+#include "cpu/kernels/color.inl"
+#include "cpu/kernels/image.inl"
+#include "cpu/kernels/match.inl"
+#include "cpu/kernels/refine.inl"
+#include "cpu/kernels/select.inl"
+#include "cpu/kernels/upsample.inl"
+
+constexpr Kernels kernelsNamed(const char* name) {
+  return {name, grayRow, colorRow, widenRow, halveGrayRows, halve, describe, match, check, selectCells, median, refine, upsample};
+}

@@ -1,0 +1,69 @@
+// Arithmetic on vectors that every kernel shares. All of it gives the same bits on every instruction set.
+
+constexpr float kLaneNumbers[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+
+VKOF_INLINE Floats countFrom(int first) { return load(kLaneNumbers) + static_cast<float>(first); }
+VKOF_INLINE Floats abs(Floats a) { return fromBits(bitsOf(a) & 0x7FFFFFFF); }
+VKOF_INLINE Floats square(Floats a) { return a * a; }
+
+// NaN becomes `low`.
+VKOF_INLINE Floats clamp(Floats a, Floats low, Floats high) { return min(max(a, low), high); }
+
+// Adding 1.5 * 2^23 pushes the fraction out of a float.
+VKOF_INLINE Floats nearest(Floats a) { return (a + 12582912.0F) - 12582912.0F; }
+
+// Within 4% and 6%, which is plenty for weights. The processors' own estimates differ between makers.
+VKOF_INLINE Floats roughInverseRoot(Floats a) { return fromBits(Ints(0x5F37642F) - (bitsOf(a) >> 1)); }
+VKOF_INLINE Floats roughInverse(Floats a) { return fromBits(Ints(0x7EF311C7) - bitsOf(a)); }
+
+VKOF_INLINE Floats gather(const float* base, Ints index) { return fromBits(gatherInts(base, index)); }
+
+// The two pixels in each lane of a load from an Image.
+VKOF_INLINE Floats firstPixels(Ints pairs) { return toFloats(pairs & 0xFFFF); }
+VKOF_INLINE Floats secondPixels(Ints pairs) { return toFloats(pairs >> 16); }
+
+VKOF_INLINE Floats evensAt(const float* from) { return evens(load(from), load(from + kLanes)); }
+VKOF_INLINE Floats oddsAt(const float* from) { return odds(load(from), load(from + kLanes)); }
+
+VKOF_INLINE void storeZipped(float* to, Floats even, Floats odd) {
+  store(to, zipLow(even, odd));
+  store(to + kLanes, zipHigh(even, odd));
+}
+
+// A motion in each lane.
+struct Motions {
+  Floats x;
+  Floats y;
+};
+
+VKOF_INLINE Motions operator+(Motions a, Motions b) { return {a.x + b.x, a.y + b.y}; }
+VKOF_INLINE Motions operator-(Motions a, Motions b) { return {a.x - b.x, a.y - b.y}; }
+VKOF_INLINE Motions operator*(Motions a, Floats scale) { return {a.x * scale, a.y * scale}; }
+VKOF_INLINE Motions nearest(Motions a) { return {nearest(a.x), nearest(a.y)}; }
+VKOF_INLINE Floats length(Motions a) { return abs(a.x) + abs(a.y); }
+VKOF_INLINE Motions select(Mask mask, Motions yes, Motions no) {
+  return {select(mask, yes.x, no.x), select(mask, yes.y, no.y)};
+}
+
+VKOF_INLINE Motions load(const Field& field, int x, int y) {
+  return {load(field.x.nearestRow(y) + x), load(field.y.nearestRow(y) + x)};
+}
+
+VKOF_INLINE void store(const Field& field, int x, int y, Motions motions) {
+  store(field.x.row(y) + x, motions.x);
+  store(field.y.row(y) + x, motions.y);
+}
+
+// Repeats a finished row's end items outwards, so that readers need no test for the edge.
+template <typename T>
+VKOF_INLINE void extendRow(T* row, int width, int items) {
+  const T first = row[0];
+  const T last = row[width - 1];
+  for (int item = 0; item < items; ++item) row[-1 - item] = first;
+  for (int item = 0; item < items; ++item) row[width + item] = last;
+}
+
+VKOF_INLINE void extendRow(const Field& field, int y) {
+  extendRow(field.x.row(y), field.x.width, kFieldMargin);
+  extendRow(field.y.row(y), field.y.width, kFieldMargin);
+}

@@ -1,0 +1,47 @@
+#pragma once
+
+// Everything that the kernels use from elsewhere. It must be included before the target changes: an inline function
+// compiled for AVX could be the copy that the linker keeps for the baseline too.
+#include <cmath>
+#include <cstdlib>
+#include <cstring>
+
+#include "cpu/kernels.h"
+
+#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+#define VKOF_X86 1
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#define VKOF_INLINE inline __attribute__((always_inline))
+#else
+#define VKOF_INLINE __forceinline
+#endif
+
+// GCC recognises a sum of absolute differences only in a loop that it has not unrolled.
+#if defined(__GNUC__) && !defined(__clang__)
+#define VKOF_KEEP_LOOP _Pragma("GCC unroll 1")
+#else
+#define VKOF_KEEP_LOOP
+#endif
+
+#define VKOF_PRAGMA(text) _Pragma(#text)
+#if defined(__clang__)
+#define VKOF_BEGIN_TARGET(sets) VKOF_PRAGMA(clang attribute push(__attribute__((target(sets))), apply_to = function))
+#define VKOF_END_TARGET VKOF_PRAGMA(clang attribute pop)
+#elif defined(__GNUC__)
+#define VKOF_BEGIN_TARGET(sets) VKOF_PRAGMA(GCC push_options) VKOF_PRAGMA(GCC target(sets))
+#define VKOF_END_TARGET VKOF_PRAGMA(GCC pop_options)
+#else
+// MSVC accepts any intrinsic anywhere.
+#define VKOF_BEGIN_TARGET(sets)
+#define VKOF_END_TARGET
+#endif
+
+namespace vkof::cpu {
+
+extern const Kernels kBaselineKernels;
+extern const Kernels kAvx2Kernels;
+extern const Kernels kAvx512Kernels;
+
+}  // namespace vkof::cpu

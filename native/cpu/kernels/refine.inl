@@ -1,0 +1,274 @@
+// Variational refinement. A wave of rows runs down the band: each row is warped, linearised and then relaxed once
+// for every row that follows, so all iterations happen while it is in the cache. Working rows keep their even pixels
+// and their odd pixels apart, which makes each colour of the red-black order a run of whole vectors.
+
+class Refiner {
+ public:
+  Refiner(const RefineJob& job, void* scratch)
+      : job_(job),
+        width_(job.first.width),
+        height_(job.first.height),
+        pairs_(divideUp(width_, 2)),
+        pitch_(refinePitch(width_)),
+        sweeps_(2 * job.iterations),
+        memory_(static_cast<float*>(scratch)) {
+    std::memset(scratch, 0, scratchBytes(width_, job.iterations));
+  }
+
+  // Rows outside the band are worked on just as far as they can affect it.
+  void run(Rows band) {
+    for (int y = band.begin - sweeps_ - 2; y < band.end + sweeps_; ++y) {
+      if (exists(y + 1)) warp(y + 1);
+      if (exists(y) && y >= band.begin - sweeps_) linearise(y);
+      for (int sweep = 0; sweep < sweeps_; ++sweep) {
+        if (exists(y - sweep) && y - sweep > band.begin - sweeps_ + sweep) relax(y - sweep, (y & 1));
+      }
+      const int finished = y - sweeps_ + 1;
+      if (finished >= band.begin && finished < band.end) emit(finished);
+    }
+  }
+
+ private:
+  // The motion; the links to the right and below; and the update, as a symmetric matrix and an offset.
+  enum Term { flowX, flowY, linkRight, linkDown, gainXX, gainXY, gainYY, offsetX, offsetY, termCount };
+  // The mean of the two frames and their difference, once the second is warped, and the weight of that evidence.
+  enum Sample { mean, change, weight, sampleCount };
+
+  [[nodiscard]] bool exists(int y) const { return y >= 0 && y < height_; }
+  [[nodiscard]] int nearestRow(int y) const { return y < 0 ? 0 : y >= height_ ? height_ - 1 : y; }
+  [[nodiscard]] float* line(int index) const { return memory_ + 16 + static_cast<ptrdiff_t>(index) * 2 * pitch_; }
+  [[nodiscard]] float* samples(Sample kind, int y) const { return line(nearestRow(y) % 3 * sampleCount + kind); }
+  [[nodiscard]] float* output() const { return line(3 * sampleCount); }
+  // Row -1 is all zeros for as long as row 0 needs it, and so is linked to nothing.
+  [[nodiscard]] float* terms(int y) const { return line(3 * sampleCount + 2 + (y + 1) % (sweeps_ + 3) * termCount); }
+  [[nodiscard]] ptrdiff_t at(Term term) const { return static_cast<ptrdiff_t>(term) * 2 * pitch_; }
+  [[nodiscard]] int slot(int x) const { return (x & 1) * pitch_ + (x >> 1); }
+
+  void extend(float* row) const {
+    row[slot(-1)] = row[0];
+    row[slot(width_)] = row[slot(width_ - 1)];
+  }
+
+  // The gentler of two slopes, or none at an extreme, so that a motion edge stays a step.
+  static VKOF_INLINE Floats limitedSlope(Floats before, Floats centre, Floats after) {
+    const Floats a = centre - before;
+    const Floats b = after - centre;
+    return max(min(a, b), min(max(a, b), 0.0F));
+  }
+
+  void start(const View<float>& plane, int y, float* out) const {
+    const float scale = job_.startScale;
+    if (!job_.startIsCells) {
+      const float* row = plane.row(y);
+      for (int i = 0; i < pairs_; i += kLanes) {
+        store(out + i, evensAt(row + 2 * i));
+        store(out + pitch_ + i, oddsAt(row + 2 * i));
+      }
+      return;
+    }
+    const float* row = plane.row(y / 2);
+    const float* towards = plane.nearestRow(y / 2 + (y % 2 * 2 - 1));
+    const float* away = plane.nearestRow(y / 2 - (y % 2 * 2 - 1));
+    for (int i = 0; i < pairs_; i += kLanes) {
+      const Floats centre = load(row + i);
+      const Floats level = centre * scale + limitedSlope(load(away + i), centre, load(towards + i)) * (scale / 4);
+      const Floats tilt = limitedSlope(load(row + i - 1), centre, load(row + i + 1)) * (scale / 4);
+      store(out + i, level - tilt);
+      store(out + pitch_ + i, level + tilt);
+    }
+  }
+
+  void warp(int y) const {
+    float* flow = terms(y);
+    start(job_.start.x, y, flow + at(flowX));
+    start(job_.start.y, y, flow + at(flowY));
+    const Image second = job_.second;
+    const uint16_t* first = job_.first.row(y);
+    const float* trust = job_.cellTrust.data != nullptr ? job_.cellTrust.row(y / 2) : nullptr;
+    const uint16_t* secondBelow = second.nearestRow(1);
+    const Motions last{static_cast<float>(width_ - 1), static_cast<float>(height_ - 1)};
+    const Floats lastTop = static_cast<float>(height_ > 1 ? height_ - 2 : 0);
+    float* means = samples(mean, y);
+    float* changes = samples(change, y);
+    float* weights = samples(weight, y);
+    const ptrdiff_t toY = at(flowY);
+    for (int parity = 0; parity < 2; ++parity) {
+      for (int i = 0, count = pairs_, to = parity * pitch_; i < count; i += kLanes, to += kLanes) {
+        const Motions target{countFrom(i) * 2.0F + static_cast<float>(parity) + load(flow + to),
+                             load(flow + toY + to) + static_cast<float>(y)};
+        const Motions inside{clamp(target.x, 0.0F, last.x), clamp(target.y, 0.0F, last.y)};
+        const Ints left = truncate(inside.x);
+        const Ints top = truncate(min(inside.y, lastTop));
+        const Ints index = top * second.stride + left;
+        const Floats across = inside.x - toFloats(left);
+        const Floats upper = between(gatherInts(second.data, index), across);
+        const Floats lower = between(gatherInts(secondBelow, index), across);
+        const Floats warped = upper + (lower - upper) * (inside.y - toFloats(top));
+        const Floats own = firstPixels(loadInts(first + 2 * i + parity));
+        store(means + to, (warped + own) * (0.5F / kGrayUnit));
+        store(changes + to, (warped - own) * (1.0F / kGrayUnit));
+        store(weights + to, select(length(target - inside) < 0.25F, trust != nullptr ? load(trust + i) : 1.0F, 0.0F));
+      }
+    }
+    extend(means);
+    extend(changes);
+  }
+
+  static VKOF_INLINE Floats between(Ints pixels, Floats share) {
+    const Floats first = firstPixels(pixels);
+    return first + (secondPixels(pixels) - first) * share;
+  }
+
+  // Smoothing is weak across edges of the picture and of the motion.
+  void link(int y) const {
+    float* own = terms(y);
+    const float* next = terms(nearestRow(y + 1));
+    const float* means = samples(mean, y);
+    const float* meansBelow = samples(mean, y + 1);
+    const ptrdiff_t toY = at(flowY);
+    float* right = own + at(linkRight);
+    float* down = own + at(linkDown);
+    const float across = job_.smoothness;
+    const float downwards = y + 1 < height_ ? across : 0;
+    const float eps = TUNE("seps", 0.15), ek = TUNE("edge", 0.1);
+    const auto strength = [&](Motions step, Floats contrast) {
+      return roughInverseRoot((square(step.x) + square(step.y) + eps * eps) * (square(contrast * ek) + 1.0F));
+    };
+    for (int parity = 0; parity < 2; ++parity) {
+      const int toRight = slot(parity + 1) - slot(parity);
+      for (int i = parity * pitch_, end = i + pairs_; i < end; i += kLanes) {
+        const Motions here{load(own + i), load(own + toY + i)};
+        const Floats gray = load(means + i);
+        const Motions beside{load(own + i + toRight), load(own + toY + i + toRight)};
+        const Motions below{load(next + i), load(next + toY + i)};
+        store(right + i, strength(beside - here, load(means + i + toRight) - gray) * across);
+        store(down + i, strength(below - here, load(meansBelow + i) - gray) * downwards);
+      }
+    }
+    right[slot(-1)] = 0;
+    right[slot(width_ - 1)] = 0;
+  }
+
+  void linearise(int y) const {
+    link(y);
+    float* own = terms(y);
+    const float* linkUp = terms(y - 1) + at(linkDown);
+    const float* m0 = samples(mean, y - 1);
+    const float* m1 = samples(mean, y);
+    const float* m2 = samples(mean, y + 1);
+    const float* c0 = samples(change, y - 1);
+    const float* c1 = samples(change, y);
+    const float* c2 = samples(change, y + 1);
+    const float* weights = samples(weight, y);
+    const ptrdiff_t term = at(flowY);
+    const float z1 = TUNE("z1", 1), z2 = TUNE("z2", 1), bw = TUNE("bw", 0.5), de = TUNE("deps", 0.003), omega = TUNE("omega", 1.7), damp = TUNE("damp", 0.01), k2 = TUNE("k2", 0.7), k1 = TUNE("k1", 0.5), rob = TUNE("rob", 0);
+    for (int parity = 0; parity < 2; ++parity) {
+      const int toLeft = slot(parity - 1) - slot(parity);
+      for (int i = parity * pitch_, end = i + pairs_; i < end; i += kLanes) {
+        const int l = i + toLeft;
+        const int r = l + 1;
+        const Floats twice = load(m1 + i) * 2.0F;
+        const Floats dx = (load(m1 + r) - load(m1 + l)) * k1;
+        const Floats dy = (load(m2 + i) - load(m0 + i)) * k1;
+        const Floats dxx = (load(m1 + r) + load(m1 + l) - twice) * k2;
+        const Floats dyy = (load(m2 + i) + load(m0 + i) - twice) * k2;
+        const Floats dxy = ((load(m2 + r) - load(m2 + l)) - (load(m0 + r) - load(m0 + l))) * 0.25F;
+        const Floats dt = load(c1 + i);
+        const Floats dxt = (load(c1 + r) - load(c1 + l)) * 0.5F;
+        const Floats dyt = (load(c2 + i) - load(c0 + i)) * 0.5F;
+
+        const Floats evidence = load(weights + i);
+        const Floats slope = square(dx) + square(dy) + z1;
+        const Floats bendX = square(dxx) + square(dxy);
+        const Floats bendY = square(dyy) + square(dxy);
+        const Floats bend = bendX + bendY + z2;
+        const Floats e1 = square(dt), e2 = square(dxt) + square(dyt);
+        const Floats ofGray = roughInverseRoot((slope + e1 * rob) * (e1 + slope * de)) * (evidence * bw);
+        const Floats ofGradient = roughInverseRoot((bend + e2 * rob) * (e2 + bend * de)) * evidence;
+
+        const Floats xx = ofGray * square(dx) + ofGradient * bendX + damp;
+        const Floats yy = ofGray * square(dy) + ofGradient * bendY + damp;
+        const Floats xy = ofGray * (dx * dy) + ofGradient * (dxy * (dxx + dyy));
+        const Floats pullX = ofGray * dt * dx + ofGradient * (dxx * dxt + dxy * dyt);
+        const Floats pullY = ofGray * dt * dy + ofGradient * (dxy * dxt + dyy * dyt);
+
+        float* out = own + i;
+        const Floats links = load(out + linkRight * term) + load(out + linkRight * term + toLeft) +
+                             load(out + linkDown * term) + load(linkUp + i);
+        const Floats scale = Floats(omega) / ((xx + links) * (yy + links) - square(xy));
+        const Floats gXX = (yy + links) * scale;
+        const Floats gYY = (xx + links) * scale;
+        const Floats gXY = xy * scale;
+        const Motions flow{load(out), load(out + term)};
+        const Floats wantX = xx * flow.x + xy * flow.y - pullX;
+        const Floats wantY = xy * flow.x + yy * flow.y - pullY;
+        store(out + gainXX * term, gXX);
+        store(out + gainXY * term, gXY);
+        store(out + gainYY * term, gYY);
+        store(out + offsetX * term, gXX * wantX - gXY * wantY);
+        store(out + offsetY * term, gYY * wantY - gXY * wantX);
+      }
+    }
+  }
+
+  void relax(int y, int parity) const {
+    const ptrdiff_t term = at(flowY);
+    const int toLeft = slot(parity - 1) - slot(parity);
+    float* own = terms(y) + slot(parity);
+    const float* above = terms(y - 1) + slot(parity);
+    const float* below = terms(nearestRow(y + 1)) + slot(parity);
+    const float keep = 1 - TUNE("omega", 1.7);
+    for (const float* end = own + pairs_; own < end; own += kLanes, above += kLanes, below += kLanes) {
+      const Floats left = load(own + linkRight * term + toLeft);
+      const Floats right = load(own + linkRight * term);
+      const Floats up = load(above + linkDown * term);
+      const Floats down = load(own + linkDown * term);
+      const auto neighbours = [&](ptrdiff_t to) {
+        return (left * load(own + to + toLeft) + right * load(own + to + toLeft + 1)) +
+               (up * load(above + to) + down * load(below + to));
+      };
+      const Floats x = neighbours(0);
+      const Floats z = neighbours(term);
+      const Floats cross = load(own + gainXY * term);
+      store(own, (load(own) * keep + load(own + offsetX * term)) + (load(own + gainXX * term) * x - cross * z));
+      store(own + term,
+            (load(own + term) * keep + load(own + offsetY * term)) + (load(own + gainYY * term) * z - cross * x));
+    }
+  }
+
+  void emit(int y) const {
+    const float* x = terms(y) + at(flowX);
+    const float* z = terms(y) + at(flowY);
+    if (job_.result.x.data != nullptr) {
+      float* outX = job_.result.x.row(y);
+      float* outY = job_.result.y.row(y);
+      for (int i = 0; i < pairs_; i += kLanes) {
+        storeZipped(outX + 2 * i, load(x + i), load(x + pitch_ + i));
+        storeZipped(outY + 2 * i, load(z + i), load(z + pitch_ + i));
+      }
+      extendRow(job_.result, y);
+    }
+    if (job_.pairs == nullptr) return;
+    float* out = job_.pairs + static_cast<size_t>(y) * width_ * 2;
+    const Floats scale = job_.pairScale;
+    for (int i = 0; i < pairs_; i += kLanes) {
+      const Motions even = Motions{load(x + i), load(z + i)} * scale;
+      const Motions odd = Motions{load(x + pitch_ + i), load(z + pitch_ + i)} * scale;
+      const int remaining = width_ - 2 * i;
+      float* to = remaining < 2 * kLanes ? output() : out + 4 * i;
+      storeZipped(to, zipLow(even.x, odd.x), zipLow(even.y, odd.y));
+      storeZipped(to + 2 * kLanes, zipHigh(even.x, odd.x), zipHigh(even.y, odd.y));
+      if (remaining < 2 * kLanes) std::memcpy(out + 4 * i, to, sizeof(float) * 2 * remaining);
+    }
+  }
+
+  const RefineJob& job_;
+  const int width_;
+  const int height_;
+  const int pairs_;
+  const int pitch_;
+  const int sweeps_;
+  float* const memory_;
+};
+
+void refine(const RefineJob& job, Rows rows, void* scratch) { Refiner(job, scratch).run(rows); }

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "cpu/estimator.h"
+
+namespace vkof::cpu {
+
+// The work at one level of the pyramid. Level n has 1 / 2^n of the frame's width and height, rounded up.
+struct Stage {
+  int width = 0;
+  int height = 0;
+  int passes = 0;  // Of patch matching; with none, the level only refines the one above.
+  int radius = 0;  // Of the full search.
+  int warps = 0;
+  int iterations = 0;  // For each warp.
+};
+
+struct Plan {
+  int loaded = 0;   // The level that a frame is copied into.
+  int finest = 0;   // The last level that is solved.
+  int matched = 0;  // The last level at which patches are matched.
+  int output = 0;   // The level whose pixels are the cells of the result.
+  std::vector<Stage> stages;
+
+  [[nodiscard]] int top() const { return static_cast<int>(stages.size()) - 1; }
+};
+
+Plan makePlan(const Settings& settings);
+
+}  // namespace vkof::cpu

@@ -1,0 +1,89 @@
+// Vectors of four lanes in plain C++, which compilers map to SSE2 or NEON. simd/x86.inl has the same interface.
+
+constexpr int kLanes = 4;
+
+template <typename T>
+struct Lanes {
+  T lane[kLanes];
+
+  Lanes() = default;
+  VKOF_INLINE Lanes(T all) : lane{all, all, all, all} {}
+  VKOF_INLINE Lanes(T a, T b, T c, T d) : lane{a, b, c, d} {}
+};
+using Floats = Lanes<float>;
+using Ints = Lanes<int32_t>;
+using Mask = Lanes<int32_t>;
+
+#define VKOF_EACH(Result, expression)              \
+  const auto at = [&](int i) { return expression; }; \
+  return Result(at(0), at(1), at(2), at(3))
+
+template <typename To, typename From>
+VKOF_INLINE To copyBits(const From* from) {
+  To to;
+  std::memcpy(&to, from, sizeof to);
+  return to;
+}
+
+VKOF_INLINE Floats load(const float* from) { return copyBits<Floats>(from); }
+VKOF_INLINE Ints loadInts(const void* from) { return copyBits<Ints>(from); }
+VKOF_INLINE void store(float* to, Floats a) { std::memcpy(to, &a, sizeof a); }
+VKOF_INLINE void storeInts(void* to, Ints a) { std::memcpy(to, &a, sizeof a); }
+VKOF_INLINE Ints bitsOf(Floats a) { return copyBits<Ints>(&a); }
+VKOF_INLINE Floats fromBits(Ints a) { return copyBits<Floats>(&a); }
+VKOF_INLINE Floats toFloats(Ints a) { VKOF_EACH(Floats, static_cast<float>(a.lane[i])); }
+VKOF_INLINE Ints truncate(Floats a) { VKOF_EACH(Ints, static_cast<int32_t>(a.lane[i])); }
+
+VKOF_INLINE Floats operator+(Floats a, Floats b) { VKOF_EACH(Floats, a.lane[i] + b.lane[i]); }
+VKOF_INLINE Floats operator-(Floats a, Floats b) { VKOF_EACH(Floats, a.lane[i] - b.lane[i]); }
+VKOF_INLINE Floats operator*(Floats a, Floats b) { VKOF_EACH(Floats, a.lane[i] * b.lane[i]); }
+VKOF_INLINE Floats operator/(Floats a, Floats b) { VKOF_EACH(Floats, a.lane[i] / b.lane[i]); }
+VKOF_INLINE Floats min(Floats a, Floats b) { VKOF_EACH(Floats, a.lane[i] < b.lane[i] ? a.lane[i] : b.lane[i]); }
+VKOF_INLINE Floats max(Floats a, Floats b) { VKOF_EACH(Floats, a.lane[i] > b.lane[i] ? a.lane[i] : b.lane[i]); }
+VKOF_INLINE Mask operator<(Floats a, Floats b) { VKOF_EACH(Mask, a.lane[i] < b.lane[i] ? -1 : 0); }
+
+VKOF_INLINE Ints operator+(Ints a, Ints b) { VKOF_EACH(Ints, a.lane[i] + b.lane[i]); }
+VKOF_INLINE Ints operator-(Ints a, Ints b) { VKOF_EACH(Ints, a.lane[i] - b.lane[i]); }
+VKOF_INLINE Ints operator*(Ints a, Ints b) { VKOF_EACH(Ints, a.lane[i] * b.lane[i]); }
+VKOF_INLINE Ints operator&(Ints a, Ints b) { VKOF_EACH(Ints, a.lane[i] & b.lane[i]); }
+VKOF_INLINE Ints operator|(Ints a, Ints b) { VKOF_EACH(Ints, a.lane[i] | b.lane[i]); }
+VKOF_INLINE Ints operator<<(Ints a, int bits) { VKOF_EACH(Ints, a.lane[i] << bits); }
+VKOF_INLINE Ints operator>>(Ints a, int bits) { VKOF_EACH(Ints, a.lane[i] >> bits); }
+
+VKOF_INLINE bool any(Mask a) { return (a.lane[0] | a.lane[1] | a.lane[2] | a.lane[3]) != 0; }
+VKOF_INLINE Floats select(Mask mask, Floats yes, Floats no) {
+  const Ints a = bitsOf(yes);
+  const Ints b = bitsOf(no);
+  const auto blend = [&] { VKOF_EACH(Ints, b.lane[i] ^ ((a.lane[i] ^ b.lane[i]) & mask.lane[i])); };
+  return fromBits(blend());
+}
+
+// The four bytes at each item of `base`.
+template <typename T>
+VKOF_INLINE Ints gatherInts(const T* base, Ints index) {
+  VKOF_EACH(Ints, copyBits<int32_t>(base + index.lane[i]));
+}
+
+VKOF_INLINE Floats zipLow(Floats a, Floats b) { return {a.lane[0], b.lane[0], a.lane[1], b.lane[1]}; }
+VKOF_INLINE Floats zipHigh(Floats a, Floats b) { return {a.lane[2], b.lane[2], a.lane[3], b.lane[3]}; }
+VKOF_INLINE Floats evens(Floats a, Floats b) { return {a.lane[0], a.lane[2], b.lane[0], b.lane[2]}; }
+VKOF_INLINE Floats odds(Floats a, Floats b) { return {a.lane[1], a.lane[3], b.lane[1], b.lane[3]}; }
+
+// For each lane, the sum of absolute byte differences between two patches of `Columns` items by `Rows` rows.
+// The lane's first patch is at `first + lane * Columns / 2`, and its second at `second + offsets[lane]`.
+template <int Columns, int Rows>
+VKOF_INLINE Ints patchDistances(const uint32_t* first, const uint32_t* second, Ints offsets, ptrdiff_t rowStep) {
+  const auto distance = [&](int lane) {
+    int sum = 0;
+    for (int row = 0; row < Rows; ++row) {
+      const auto* a = reinterpret_cast<const uint8_t*>(first + lane * Columns / 2 + row * rowStep);
+      const auto* b = reinterpret_cast<const uint8_t*>(second + offsets.lane[lane] + row * rowStep);
+      VKOF_KEEP_LOOP
+      for (int byte = 0; byte < Columns * 4; ++byte) sum += std::abs(a[byte] - b[byte]);
+    }
+    return sum;
+  };
+  VKOF_EACH(Ints, distance(i));
+}
+
+#undef VKOF_EACH

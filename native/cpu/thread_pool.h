@@ -1,0 +1,52 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <cstdint>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace vkof::cpu {
+
+// Shares numbered tasks between the caller and `threads - 1` helpers. One caller at a time.
+class ThreadPool {
+ public:
+  explicit ThreadPool(int threads);
+  ~ThreadPool();
+  ThreadPool(const ThreadPool&) = delete;
+  ThreadPool& operator=(const ThreadPool&) = delete;
+
+  [[nodiscard]] int threads() const { return static_cast<int>(helpers_.size()) + 1; }
+
+  // Calls `task(index, thread)` for every index below `count`, and returns when all are done. Tasks must not throw.
+  template <typename Task>
+  void run(int count, const Task& task) {
+    dispatch(count, &task,
+             [](const void* context, int index, int thread) { (*static_cast<const Task*>(context))(index, thread); });
+  }
+
+ private:
+  using Call = void (*)(const void* context, int index, int thread);
+
+  void dispatch(int count, const void* context, Call call);
+  void drain(int thread);
+  void serve(int thread);
+  void stop();
+  template <typename Ready>
+  void await(std::condition_variable& signal, const Ready& ready);
+  void announce(std::condition_variable& signal);
+
+  std::vector<std::thread> helpers_;
+  std::mutex mutex_;
+  std::condition_variable started_;
+  std::condition_variable finished_;
+  const void* context_ = nullptr;
+  Call call_ = nullptr;
+  int count_ = 0;
+  std::atomic<int> unclaimed_{0};
+  std::atomic<int> unfinished_{0};
+  std::atomic<bool> stopping_{false};
+};
+
+}  // namespace vkof::cpu
