@@ -6,3 +6,5 @@ export { type WriteOptions, type Written, writeFlow } from './flow/write.js';
 export { readFrame } from './frames/image.js';
 export type { FilePath } from './paths.js';
 export type { Picture } from './sharp.js';
+export { type ReadFramesOptions, readFrames } from './frames/read-frames.js';
+export type { Resize } from './frames/resize.js';

@@ -1,7 +1,7 @@
 import { type FileHandle, open, realpath, rename, rm, stat } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { outputError, writing } from './file-errors.js';
-import { decodeName, systemPath } from './paths.js';
+import { decodeName, inFolder, systemPath } from './paths.js';
 
 /** The names of files still being written. One that stays behind is the litter of a killed process. */
 export const TEMPORARY_NAME = /^\.vk-optical-flow-[a-z0-9-]+\.tmp$/;
@@ -26,7 +26,7 @@ export async function beginFile(path: string): Promise<PendingFile> {
   }
   const target = existing ? decodeName(await realpath(systemPath(path), 'buffer')) : path;
   // The random part keeps apart hosts that share a folder, and containers that share a process id.
-  const temporary = join(dirname(target), `.vk-optical-flow-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+  const temporary = inFolder(dirname(target), `.vk-optical-flow-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
   return {
     path: temporary,
     inPlace: false,

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ValidationError } from '../errors.js';
 
@@ -48,4 +49,9 @@ export function printable(text: string): string {
     /[\p{Cc}\udc80-\udcff]/gu,
     (character) => `\\x${(character.charCodeAt(0) & 0xff).toString(16).padStart(2, '0')}`,
   );
+}
+
+/** The path of an entry in a folder. `path.join` would fold away "link/..", which may then be another folder. */
+export function inFolder(folder: string, name: string): string {
+  return folder.endsWith(sep) || folder.endsWith('/') ? folder + name : folder + sep + name;
 }

@@ -1,0 +1,28 @@
+import { checkFrameSize } from '../../field/frame.js';
+import { fromPicture, type Picture, toPicture } from '../sharp.js';
+import { type Size, sameSize } from './clip.js';
+
+/** A size for frames. A side that is left out keeps the proportions. */
+export interface Resize {
+  /** Pixels in a row. */
+  width?: number;
+  /** Rows. */
+  height?: number;
+  /** Pixels on the shorter side, in place of `width` and `height`. */
+  shortSide?: number;
+}
+
+function targetSize({ width, height }: Size, resize: Resize): Size {
+  const factor = resize.shortSide
+    ? resize.shortSide / Math.min(width, height)
+    : (resize.width ?? 0) / width || (resize.height ?? height) / height;
+  const scaled = (side: number): number => Math.max(1, Math.round(side * factor));
+  return checkFrameSize('the resized ', resize.width ?? scaled(width), resize.height ?? scaled(height));
+}
+
+/** A picture at another size. Every kind of source is resized here, so that all give the same flow. */
+export async function resizePicture(picture: Picture, resize: Resize | undefined): Promise<Picture> {
+  const size = resize ? targetSize(picture, resize) : picture;
+  if (sameSize(size, picture)) return picture;
+  return toPicture((await fromPicture(picture)).resize(size.width, size.height, { fit: 'fill', kernel: 'cubic' }));
+}
