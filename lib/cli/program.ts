@@ -9,6 +9,7 @@ interface CommandModule {
 
 // Only the command that runs is loaded, so that the program starts quickly.
 const COMMANDS = new Map<string, () => Promise<CommandModule>>([
+  ['dump', () => import('./dump.js')],
   ['eval', () => import('./eval.js')],
   ['convert', () => import('./convert.js')],
 ]);

@@ -26,7 +26,10 @@ export async function beginFile(path: string): Promise<PendingFile> {
   }
   const target = existing ? decodeName(await realpath(systemPath(path), 'buffer')) : path;
   // The random part keeps apart hosts that share a folder, and containers that share a process id.
-  const temporary = inFolder(dirname(target), `.vk-optical-flow-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+  const temporary = inFolder(
+    dirname(target),
+    `.vk-optical-flow-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`,
+  );
   return {
     path: temporary,
     inPlace: false,

@@ -1,10 +1,10 @@
 import type { BackendChoice, BackendConfig } from '../../backends/backend.js';
+import { ValidationError } from '../../errors.js';
 import { cellCount, FlowField, GRIDS } from '../../field/flow-field.js';
 import { inputError } from '../../io/file-errors.js';
 import { readFlow } from '../../io/flow/read.js';
 import { type Size, sameSize, sizeText } from '../../io/frames/clip.js';
 import { printable } from '../../io/paths.js';
-import { ValidationError } from '../../errors.js';
 import { checkSessionOptions, DEFAULT_GRID } from '../../session/options.js';
 import { createSession, type Session } from '../../session/session.js';
 import type { CallOptions, FlowSettings } from '../../session/types.js';
@@ -73,8 +73,11 @@ export class Engine {
 
   /** A flow file does not record its grid, so its size tells. */
   private fitHint({ width, height, vectors }: FlowField, frame: Size): FlowField {
-    const grid = GRIDS.find((side) => cellCount(frame.width, side) === width && cellCount(frame.height, side) === height);
-    if (grid) return new FlowField({ width, height, vectors, grid, frameWidth: frame.width, frameHeight: frame.height });
+    const grid = GRIDS.find(
+      (side) => cellCount(frame.width, side) === width && cellCount(frame.height, side) === height,
+    );
+    if (grid)
+      return new FlowField({ width, height, vectors, grid, frameWidth: frame.width, frameHeight: frame.height });
     const problem = `this --hint is ${width}×${height}, which fits frames of ${sizeText(frame)} at no grid`;
     throw inputError(String(this.flags.hint), problem);
   }

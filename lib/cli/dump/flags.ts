@@ -43,8 +43,11 @@ function parseResize(text: string): Resize {
   const match = /^(?:(\d+)?[x×](\d+)?|short:(\d+))$/i.exec(text) ?? [];
   const [width, height, shortSide] = match.slice(1).map((side) => (side === undefined ? undefined : Number(side)));
   const sides = [width, height, shortSide].filter((side) => side !== undefined);
-  if (sides.length > 0 && sides.every((side) => side >= 1 && side <= MAX_FRAME_SIDE)) return { width, height, shortSide };
-  throw new InvalidArgumentError(`It must be like 640x360, 640x, x360 or short:256, with sides up to ${MAX_FRAME_SIDE}.`);
+  if (sides.length > 0 && sides.every((side) => side >= 1 && side <= MAX_FRAME_SIDE))
+    return { width, height, shortSide };
+  throw new InvalidArgumentError(
+    `It must be like 640x360, 640x, x360 or short:256, with sides up to ${MAX_FRAME_SIDE}.`,
+  );
 }
 
 function parseShard(text: string): Shard {

@@ -16,7 +16,7 @@ import type { Outcome, Run } from './run.js';
 function isFinished(file: string): boolean {
   try {
     const stats = statSync(systemPath(file), { throwIfNoEntry: false });
-    return stats !== undefined && stats.isFile() && stats.size > 0;
+    return stats?.isFile() === true && stats.size > 0;
   } catch {
     return false;
   }
@@ -72,7 +72,8 @@ export class FolderDestination implements Destination {
   resume({ start, step, frames }: Selection): Resumption {
     const { layout, earlier } = this;
     if (!this.run.flags.resume || !earlier || this.replacing) return { finished: 0, complete: false };
-    const isDone = (index: number): boolean => layout.parts.every((part) => layout.filesOf(part, index).every(isFinished));
+    const isDone = (index: number): boolean =>
+      layout.parts.every((part) => layout.filesOf(part, index).every(isFinished));
     let finished = 0;
     while (finished < frames - 1 && isDone(start + finished * step)) finished++;
     const pastEnd = earlier.end !== undefined && start + (finished + 1) * step >= earlier.end;
@@ -85,9 +86,10 @@ export class FolderDestination implements Destination {
   async begin(): Promise<{ isFinished?: typeof isFinished }> {
     const { backend, device, width, height, colorScale } = this.outcome;
     if (this.earlier && this.earlier.backend !== backend && !this.replacing) {
+      const why = `came from the ${this.earlier.backend} back end, not ${backend}`;
       // The frames to read were chosen for resuming, so it is too late to start afresh.
-      if (this.run.flags.resume) throw this.refusal(`came from the ${this.earlier.backend} back end, not ${backend}`);
-      this.conflict(`came from the ${this.earlier.backend} back end, not ${backend}`);
+      if (this.run.flags.resume) throw inputError(this.folder, `the results here ${why}; choose one with --backend`);
+      this.conflict(why);
     }
     if (this.replacing) await this.deleteResults();
     await makeFolders(this.layout);
@@ -106,7 +108,9 @@ export class FolderDestination implements Destination {
     const { flags, contents, engine } = this.run;
     const frameFolder = isPictureFormat(contents.format) && foldersOf(this.layout).find((f) => this.guard.inputAt(f));
     if (frameFolder) {
-      throw usageError(`${printable(frameFolder)} is an input, and pictures of flow would overwrite or join its frames`);
+      throw usageError(
+        `${printable(frameFolder)} is an input, and pictures of flow would overwrite or join its frames`,
+      );
     }
     if (hasRecord(this.folder)) {
       this.earlier = await readRecord(this.folder).catch((error: unknown) => {
@@ -124,16 +128,15 @@ export class FolderDestination implements Destination {
     if (!backendFits) changes.push(`--backend was ${earlier.backend} and is now ${engine.choice}`);
     if (changes.length > 0) this.conflict(`were made with other settings: ${changes.join('; ')}`);
     if (earlier.fingerprint !== record.fingerprint) {
-      this.conflict(`came from ${earlier.source === record.source ? 'another version of' : 'another input,'} ${earlier.source}`);
+      this.conflict(
+        `came from ${earlier.source === record.source ? 'another version of' : 'another input,'} ${earlier.source}`,
+      );
     }
   }
 
-  private refusal(why: string): Error {
-    return inputError(this.folder, `the results here ${why}. Name another folder, or start afresh with --overwrite`);
-  }
-
   private conflict(why: string): void {
-    if (!this.run.flags.overwrite) throw this.refusal(why);
+    const remedy = 'Name another folder, or start afresh with --overwrite';
+    if (!this.run.flags.overwrite) throw inputError(this.folder, `the results here ${why}. ${remedy}`);
     this.replacing = true;
   }
 

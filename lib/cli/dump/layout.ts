@@ -69,7 +69,8 @@ export function folderLayout(folder: string, contents: Contents): Layout {
 
 /** out.mp4 and out.backward.mp4, with numbered files in out.cost/, out.backward-cost/ and out.global/. */
 export function videoLayout(path: string, contents: Contents): Layout {
-  const folderOf = (part: Part): string | undefined => (isFlowPart(part) ? undefined : withSuffix(path, `.${part}`, ''));
+  const folderOf = (part: Part): string | undefined =>
+    isFlowPart(part) ? undefined : withSuffix(path, `.${part}`, '');
   return makeLayout(contents, folderOf, beside(path, contents.format));
 }
 

@@ -32,7 +32,12 @@ export async function dumpPair(run: Run, paths: readonly string[], outcome: Pair
   }
   const [first, second] = await Promise.all(images.map((image) => resizePicture(image, flags.resize)));
   const { session, call } = await engine.prepare(paths[0], first);
-  Object.assign(outcome, { backend: session.backend, device: session.device, width: first.width, height: first.height });
+  Object.assign(outcome, {
+    backend: session.backend,
+    device: session.device,
+    width: first.width,
+    height: first.height,
+  });
 
   const result = await session.compute(first, second, { ...call, signal });
   if (contents.format === 'color') {

@@ -34,7 +34,6 @@ export function settingsOf({ flags, contents, engine }: Run): Settings {
     ...contents,
     ...{ grid, level, costFormat, hintGrid, inputFormat, colorScale, roi, temporalHints, magnitudeHint, resize },
     nativeGrid: flags.nativeGrid ?? false,
-    allowDamage: flags.allowDamage ?? false,
     step: flags.step ?? 1,
     bound: contents.format === 'xy' ? (flags.bound ?? DEFAULT_BOUND) : undefined,
     hint: engine.hint && digest(littleEndianBytes(engine.hint.vectors)),

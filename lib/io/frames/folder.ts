@@ -72,7 +72,10 @@ export async function openFolder(path: string): Promise<Clip> {
   const names = strays.length > 0 ? images.filter(isNumbered) : images;
   const twin = names.findIndex((name, index) => index > 0 && stemOf(name) === stemOf(names[index - 1]));
   if (twin > 0) {
-    throw inputError(path, `${names[twin - 1]} and ${names[twin]} look like one frame in two formats; move one set away`);
+    throw inputError(
+      path,
+      `${names[twin - 1]} and ${names[twin]} look like one frame in two formats; move one set away`,
+    );
   }
   const files = names.map((name) => inFolder(path, name));
   const named = strays.slice(0, 3).join(', ') + (strays.length > 3 ? ` and ${strays.length - 3} more` : '');

@@ -62,7 +62,6 @@ class Decoder {
     // Node discards what is unread when a child ends, unless something is listening.
     ffmpeg.child.stdout.on('readable', () => {});
     this.reader = new ByteReader(ffmpeg.child.stdout);
-    void ffmpeg.ended.then(() => log.end());
     ffmpeg.child.stderr.once('close', () => log.end());
   }
 
@@ -122,7 +121,8 @@ async function* trustedFrames(path: string, decoder: Decoder, allowDamage = fals
   }
   const index = decoder.count - doubtful.length;
   const failure = damage ? undefined : await decoder.finish();
-  if (failure) throw inputError(path, index ? `decoding stopped at frame ${index} (${failure})` : explainFailure(failure));
+  if (failure)
+    throw inputError(path, index ? `decoding stopped at frame ${index} (${failure})` : explainFailure(failure));
   if (allowDamage || !(damage || log.damage || log.cutShort)) return;
   throw inputError(path, `it is ${log.cutShort ? 'cut short or ' : ''}damaged at frame ${index}`);
 }
