@@ -14,12 +14,20 @@ test.each([
   ['past the scale', [5, 0], [191, 0, 0]],
   ['unknown', [Number.NaN, 0], [0, 0, 0]],
 ])("%s has Middlebury's colour", (_, vector, rgb) => {
-  const { data } = colorize(fieldOf(1, 1, () => vector), { scale: 4 });
+  const { data } = colorize(
+    fieldOf(1, 1, () => vector),
+    { scale: 4 },
+  );
   expect(largestDifference(data, rgb)).toBeLessThanOrEqual(1);
 });
 
 test('the default scale is the longest known vector, or 1', () => {
-  const vectors = [[3, -4], [1e10, 1e10], [Number.NaN, 100], [1, 1]];
+  const vectors = [
+    [3, -4],
+    [1e10, 1e10],
+    [Number.NaN, 100],
+    [1, 1],
+  ];
   expect(colorize(fieldOf(4, 1, (x) => vectors[x]))).toMatchObject({ width: 4, height: 1, format: 'rgb', scale: 5 });
   expect(colorize(fieldOf(1, 1, () => [0, 0])).scale).toBe(1);
 });
@@ -34,5 +42,10 @@ test('the longest vector has full colour in every direction, never the darker sh
 
 test('bad arguments are named', () => {
   expect(() => colorize({ width: 1, height: 1, vectors: [0, 0] })).toThrow(/field must be a FlowField/);
-  expect(() => colorize(fieldOf(1, 1, () => [0, 0]), { scale: -1 })).toThrow(/options.scale must be/);
+  expect(() =>
+    colorize(
+      fieldOf(1, 1, () => [0, 0]),
+      { scale: -1 },
+    ),
+  ).toThrow(/options.scale must be/);
 });

@@ -20,9 +20,19 @@ test('an outlier is off by over 3 px and over 5%, and unknown vectors count in n
 
 test('a coarse estimate is compared pixel by pixel', () => {
   const estimate = new FlowField({ width: 1, height: 1, grid: 4, vectors: Float32Array.of(1, 2), frameWidth: 3 });
-  expect(compare(estimate, fieldOf(3, 4, () => [1, 0]))).toMatchObject({ endPointError: 2, compared: 12 });
+  expect(
+    compare(
+      estimate,
+      fieldOf(3, 4, () => [1, 0]),
+    ),
+  ).toMatchObject({ endPointError: 2, compared: 12 });
 });
 
 test('fields of different sizes are refused', () => {
-  expect(() => compare(fieldOf(2, 3, () => [0, 0]), fieldOf(3, 2, () => [0, 0]))).toThrow(/3×2; received '2×3'/);
+  expect(() =>
+    compare(
+      fieldOf(2, 3, () => [0, 0]),
+      fieldOf(3, 2, () => [0, 0]),
+    ),
+  ).toThrow(/3×2; received '2×3'/);
 });

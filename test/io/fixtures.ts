@@ -21,7 +21,9 @@ export function panningFrames(count: number, width = 64, height = 48, seed = 0):
 
 /** Text as Latin-1 and bytes as they are, joined. */
 export function bytesOf(...parts: (string | ArrayLike<number>)[]): Buffer {
-  return Buffer.concat(parts.map((part) => (typeof part === 'string' ? Buffer.from(part, 'latin1') : Uint8Array.from(part))));
+  return Buffer.concat(
+    parts.map((part) => (typeof part === 'string' ? Buffer.from(part, 'latin1') : Uint8Array.from(part))),
+  );
 }
 
 export function pgmOf({ width, height, data }: Frame): Buffer {

@@ -28,7 +28,10 @@ describe('writing and reading back', () => {
 
   test('.flo is little-endian, and marks an unknown vector with 1e10', async () => {
     const dir = scratch();
-    await writeFlow(dir.path('f.flo'), fieldOf(2, 1, (x) => (x ? [Number.NaN, 3] : [1, -2])));
+    await writeFlow(
+      dir.path('f.flo'),
+      fieldOf(2, 1, (x) => (x ? [Number.NaN, 3] : [1, -2])),
+    );
     expect(dir.read('f.flo').toString('hex')).toBe('5049454802000000010000000000803f000000c0f9021550f9021550');
   });
 
@@ -40,21 +43,38 @@ describe('writing and reading back', () => {
 
   test('KITTI clamps, never wraps, and counts', async () => {
     const path = scratch().path('f.png');
-    const vectors = [[600, 1], [-512, 511.984375], [-1e6, 512], [0.51 / 64, -0.49 / 64]];
-    const { clamped } = await writeFlow(path, fieldOf(4, 1, (x) => vectors[x]), { format: 'kitti' });
+    const vectors = [
+      [600, 1],
+      [-512, 511.984375],
+      [-1e6, 512],
+      [0.51 / 64, -0.49 / 64],
+    ];
+    const { clamped } = await writeFlow(
+      path,
+      fieldOf(4, 1, (x) => vectors[x]),
+      { format: 'kitti' },
+    );
     expect(clamped).toBe(2);
     expect([...(await readFlow(path)).vectors]).toEqual([511.984375, 1, -512, 511.984375, -512, 511.984375, 1 / 64, 0]);
   });
 
   test('xy is two gray JPEGs from -bound to +bound', async () => {
     const dir = scratch();
-    const blocks = [[-10, 10], [5, -50], [Number.NaN, Number.NaN]];
+    const blocks = [
+      [-10, 10],
+      [5, -50],
+      [Number.NaN, Number.NaN],
+    ];
     const field = fieldOf(24, 8, (x) => blocks[x >> 3]);
     const { files, clamped } = await writeFlow(dir.path('f.jpg'), field, { format: 'xy', bound: 10 });
     expect([dir.list(), clamped]).toEqual([['f_x.jpg', 'f_y.jpg'], 64]);
     const [xs, ys] = await Promise.all(files.map((file) => readFrame(file)));
     expect(xs.format).toBe('gray');
-    expect([4, 12, 20].map((x) => [xs.data[x], ys.data[x]])).toEqual([[0, 255], [191, 0], [128, 128]]);
+    expect([4, 12, 20].map((x) => [xs.data[x], ys.data[x]])).toEqual([
+      [0, 255],
+      [191, 0],
+      [128, 128],
+    ]);
   });
 
   test.each([
@@ -190,9 +210,13 @@ describe.skipIf(!hasSamples)('public samples', () => {
     const { vectors, width, height } = await sample('same_field/opencv.flo');
     expect([width, height, vectors[0], vectors[1]]).toEqual([53, 37, Math.fround(1.4352478), Math.fround(-0.5395509)]);
     expect((await sample('same_field/opencv.pfm')).vectors).toEqual(vectors);
-    expect(largestDifference((await sample('same_field/opencv_kitti.png')).vectors, vectors)).toBeLessThanOrEqual(1 / 128);
+    expect(largestDifference((await sample('same_field/opencv_kitti.png')).vectors, vectors)).toBeLessThanOrEqual(
+      1 / 128,
+    );
     // That ffmpeg wrote the top row first, against the format.
-    const flipped = fieldOf(width, height, (x, y) => [0, 1].map((c) => vectors[2 * ((height - 1 - y) * width + x) + c]));
+    const flipped = fieldOf(width, height, (x, y) =>
+      [0, 1].map((c) => vectors[2 * ((height - 1 - y) * width + x) + c]),
+    );
     for (const order of ['le', 'be']) expect(await sample(`same_field/ffmpeg51_${order}_TOPDOWN.pfm`)).toEqual(flipped);
   });
 

@@ -18,9 +18,14 @@ function mutationsOf(original: Buffer) {
     removed: fc.oneof({ weight: 9, arbitrary: fc.nat(4) }, { weight: 1, arbitrary: fc.constant(original.length) }),
     added: fc.oneof(words, fc.uint8Array({ maxLength: 4 })),
   });
-  return fc.array(edit, { minLength: 1, maxLength: 3 }).map((edits) =>
-    edits.reduce((bytes, { at, removed, added }) => bytesOf(bytes.subarray(0, at), added, bytes.subarray(at + removed)), original),
-  );
+  return fc
+    .array(edit, { minLength: 1, maxLength: 3 })
+    .map((edits) =>
+      edits.reduce(
+        (bytes, { at, removed, added }) => bytesOf(bytes.subarray(0, at), added, bytes.subarray(at + removed)),
+        original,
+      ),
+    );
 }
 
 /** Every mutation must be read soundly or refused as bad input, and both must happen. */
@@ -32,7 +37,8 @@ async function fuzz(original: Buffer, read: (path: string) => Promise<void>) {
       outcomes.add('read');
     } catch (error) {
       // A cause would mean that a parser tripped, rather than found the fault. Only sharp's errors are passed on.
-      if (error.code !== 'ERR_INPUT' || error.cause instanceof RangeError || error.cause instanceof TypeError) throw error;
+      if (error.code !== 'ERR_INPUT' || error.cause instanceof RangeError || error.cause instanceof TypeError)
+        throw error;
       outcomes.add('refused');
     }
   });
@@ -44,7 +50,9 @@ test.each(['flo', 'pfm', 'npy', 'kitti'])('the %s reader', async (format) => {
   await writeFlow(dir.path('original'), lopsidedField(), { format });
   await fuzz(dir.read('original'), async (path) => {
     const { vectors } = await readFlow(path);
-    expect(vectors.every((value, i) => (Number.isNaN(value) ? Number.isNaN(vectors[i ^ 1]) : Math.abs(value) <= 1e9))).toBe(true);
+    expect(
+      vectors.every((value, i) => (Number.isNaN(value) ? Number.isNaN(vectors[i ^ 1]) : Math.abs(value) <= 1e9)),
+    ).toBe(true);
   });
 });
 
@@ -63,7 +71,9 @@ test.each([
 test('the Y4M reader', async () => {
   const original = y4mOf(panningFrames(3, 6, 4));
   await fuzz(original.subarray(9), async () => {
-    for await (const { width, height, data } of readFrames(dir.write('marked', bytesOf('YUV4MPEG2', dir.read('mutant'))))) {
+    for await (const { width, height, data } of readFrames(
+      dir.write('marked', bytesOf('YUV4MPEG2', dir.read('mutant'))),
+    )) {
       expect(data.length).toBe(width * height);
     }
   });
@@ -74,11 +84,13 @@ test.each(['flo', 'pfm', 'npy'])('any field survives %s bit for bit', async (for
     fc.array(fc.float({ min: -1e9, max: 1e9, noNaN: true }), { minLength: 2, maxLength: 2 }),
     fc.constant([Number.NaN, Number.NaN]),
   );
-  const fields = fc.tuple(fc.integer({ min: 1, max: 5 }), fc.integer({ min: 1, max: 5 })).chain(([width, height]) =>
-    fc
-      .array(vector, { minLength: width * height, maxLength: width * height })
-      .map((cells) => new FlowField({ width, height, vectors: Float32Array.from(cells.flat()) })),
-  );
+  const fields = fc
+    .tuple(fc.integer({ min: 1, max: 5 }), fc.integer({ min: 1, max: 5 }))
+    .chain(([width, height]) =>
+      fc
+        .array(vector, { minLength: width * height, maxLength: width * height })
+        .map((cells) => new FlowField({ width, height, vectors: Float32Array.from(cells.flat()) })),
+    );
   const property = fc.asyncProperty(fields, async (field) => {
     await writeFlow(dir.path('field'), field, { format });
     expect(await readFlow(dir.path('field'))).toEqual(field);

@@ -59,7 +59,13 @@ describe.skipIf(!hasFfmpeg())('video', () => {
     const movie = readFileSync(make('lying.mov', '-vf transpose=cclock -c:v png'));
     // A quarter turn clockwise, in the track header's matrix.
     const matrix = movie.indexOf('tkhd') + 44;
-    for (const [cell, value] of [[0, 0], [1, 1], [3, -1], [4, 0]]) movie.writeInt32BE(value << 16, matrix + 4 * cell);
+    for (const [cell, value] of [
+      [0, 0],
+      [1, 1],
+      [3, -1],
+      [4, 0],
+    ])
+      movie.writeInt32BE(value << 16, matrix + 4 * cell);
     expect(pixelsOf(await readAll(dir.write('phone.mov', movie)))).toEqual(pixelsOf(frames));
   });
 
@@ -93,7 +99,10 @@ describe.skipIf(!hasFfmpeg())('video', () => {
     ['noise.mp4', '\0\x01\x02'.repeat(99), /broken, cut short or of an unknown format/],
     ['one.pgm', pgmOf(frames[0]), /it is one image/],
   ])('%s is refused', async (name, content, message) => {
-    expect(await drain(readFrames(dir.write(name, content)))).toEqual({ items: [], error: expect.stringMatching(message) });
+    expect(await drain(readFrames(dir.write(name, content)))).toEqual({
+      items: [],
+      error: expect.stringMatching(message),
+    });
   });
 
   test('sound alone is refused', async () => {
@@ -112,7 +121,9 @@ describe.skipIf(!hasFfmpeg())('video', () => {
     expect(whole).toHaveLength(40);
     const bytes = readFileSync(path);
     for (const share of [0.71, 0.8, 0.87]) {
-      const { items, error } = await drain(readFrames(dir.write(`cut.${type}`, bytes.subarray(0, bytes.length * share))));
+      const { items, error } = await drain(
+        readFrames(dir.write(`cut.${type}`, bytes.subarray(0, bytes.length * share))),
+      );
       expect(items.length).toBeGreaterThan(5);
       expect(pixelsOf(items).map((frame) => whole.indexOf(frame))).toEqual(items.map((_, index) => index));
       expect(error).toMatch(new RegExp(`^ERR_INPUT: .*cut.${type}: .* at frame ${items.length}$`));
@@ -123,7 +134,7 @@ describe.skipIf(!hasFfmpeg())('video', () => {
     const path = make('sound.avi', '-c:v mpeg4 -q:v 2', 'long.y4m');
     const whole = pixelsOf(await readAll(path));
     const bytes = readFileSync(path);
-    const starts = [...bytes.toString('latin1').matchAll(/00dc....\0\0\x01\xb6/gs)].map(({ index }) => index);
+    const starts = [...bytes.toString('latin1').matchAll(/00dc....\0\0.\xb6/gs)].map(({ index }) => index);
     const damaged = dir.write('damaged.avi', bytes.fill(0, starts[15] + 30, starts[15] + 90));
     const { items, error } = await drain(readFrames(damaged));
     expect(pixelsOf(items)).toEqual(whole.slice(0, items.length));

@@ -24,7 +24,7 @@ test.each([
   const frame = bytesOf(luma, new Uint8Array(otherBytes));
   const { items, error } = await read(bytesOf(`YUV4MPEG2 W3 H1 F25:1${tags}\nFRAME\n`, frame, 'FRAME Ip\n', frame));
   expect(error).toBeUndefined();
-  expect(items.map(({ data }) => [...data]).flat()).toEqual([0, 128, 255, 0, 128, 255]);
+  expect(items.flatMap(({ data }) => [...data])).toEqual([0, 128, 255, 0, 128, 255]);
 });
 
 test('a stream may come in pieces of any size', async () => {

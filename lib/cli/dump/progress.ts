@@ -19,6 +19,7 @@ export class Progress {
   private barShown = false;
   private label = '';
   private startedAt = 0;
+  private firstPairAt = 0;
   private nextAt = 0;
 
   constructor(private readonly quiet = false) {}
@@ -45,9 +46,11 @@ export class Progress {
   /** Shows that `done` pairs are behind. `total` may be an estimate, or unknown. */
   update(done: number, total: number | undefined): void {
     const now = performance.now();
-    if (this.quiet || now < this.nextAt) return;
+    // The rate counts from the first pair, as getting to it may have meant decoding half a video.
+    if (done === 1) this.firstPairAt = now;
+    if (this.quiet || done === 1 || now < this.nextAt) return;
     this.nextAt = now + (this.onTerminal ? TERMINAL_INTERVAL_MS : LOG_INTERVAL_MS);
-    const rate = (1000 * done) / (now - this.startedAt);
+    const rate = (1000 * (done - 1)) / (now - this.firstPairAt);
     const known = total !== undefined && total >= done;
     const left = known ? `, ${clock((total - done) / rate)} left` : '';
     const figures = `${done}${known ? `/${total}` : ''} pairs, ${rate.toFixed(1)} pairs/s${left}`;

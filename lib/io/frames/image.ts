@@ -42,8 +42,11 @@ async function decodeWithSharp(file: InputFile): Promise<Picture> {
   const options = { autoOrient: true, ignoreIcc: true, failOn: 'error', limitInputPixels: false } as const;
   const pipeline = await openPicture(await readEncodedImage(file), options);
   try {
-    const { width, height, channels } = await pipeline.metadata();
+    const { width, height, channels, depth } = await pipeline.metadata();
     checkDeclaredSize(file.path, width, height);
+    // sharp takes floats to run from 0 to 1 in colour, but from 0 to 255 in gray.
+    const isFloatGray = channels === 1 && (depth === 'float' || depth === 'double');
+    if (isFloatGray && (await pipeline.stats()).channels[0].max < 2) pipeline.linear(255, 0.5);
     return await toPicture(pipeline.removeAlpha().toColourspace(channels <= 2 ? 'b-w' : 'srgb'));
   } catch (error) {
     if (error instanceof FlowError) throw error;

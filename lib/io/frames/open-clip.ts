@@ -66,12 +66,12 @@ async function* readY4mFile({ path, size }: InputFile, facts: ClipFacts): AsyncG
 /** Refuses what ffmpeg would accept and should not: it follows playlists, and even renders a text as a video. */
 function checkIsVideo({ path, head }: InputFile): void {
   const start = head.toString('latin1');
-  if (/^(#EXTM3U|ffconcat)|^[^\0]*<MPD/.test(start) || /^[\t\n\r -\xff]*$/.test(start)) {
-    throw inputError(path, 'it is text, not a video. Playlists are not followed; name the videos themselves');
-  }
   const isAnimation = hasMark(head, 'GIF8') || (hasMark(head, PNG_MARK) && start.includes('acTL'));
   if (isImageName(path) && !isAnimation) {
     throw inputError(path, 'it is one image; flow needs two images, a folder of them or a video');
+  }
+  if (/^(#EXTM3U|ffconcat)|^[^\0]*<MPD/.test(start) || /^[\t\n\r -\xff]*$/.test(start)) {
+    throw inputError(path, 'it is text, not a video. Playlists are not followed; name the videos themselves');
   }
 }
 

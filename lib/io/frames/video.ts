@@ -85,8 +85,8 @@ class Decoder {
     if (!(await this.reader.take(this.bytes.length, this.bytes))) return undefined;
     this.count++;
     if (pixelBytes !== 2) return { width, height, data: this.bytes, format: pixelBytes === 3 ? 'rgb' : 'gray' };
-    // ffmpeg widens luma by a shift, and other samples to the whole range.
-    this.table ??= levelTable(16, 0, this.log.isYuv ? 0xff00 : 0xffff);
+    // ffmpeg's range conversion takes white luma to 65277, and leaves other samples their whole range.
+    this.table ??= levelTable(16, 0, this.log.isYuv ? 65277 : 65535);
     return { width, height, data: mapWords(this.bytes, this.table, true), format: 'gray' };
   }
 
