@@ -1,16 +1,24 @@
 #include <napi.h>
 
 #include "addon/arguments.h"
+#include "addon/cpu_exports.h"
 #include "addon/environment.h"
 #include "addon/handles.h"
-#if __has_include("addon/cpu_exports.h")
-#include "addon/cpu_exports.h"
-#define VKOF_HAS_CPU
-#endif
+#include "addon/vulkan_exports.h"
 
 namespace vkof::addon {
 
 namespace {
+
+Napi::Object vulkanExports(Napi::Env env) {
+  const auto exports = Napi::Object::New(env);
+  defineDeviceFunctions(exports);
+  defineResourceFunctions(exports);
+  defineCommandFunctions(exports);
+  defineOpticalFlowFunctions(exports);
+  defineDataGraphFunctions(exports);
+  return exports;
+}
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(new Environment(env));
@@ -20,9 +28,8 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   });
   define(exports, "close", [](const Napi::CallbackInfo& info) { closeHandle(info[0]); });
   define(exports, "shutdown", [](const Napi::CallbackInfo& info) { Environment::of(info.Env()).shutdown(); });
-#ifdef VKOF_HAS_CPU
   exports.Set("cpu", cpuExports(env));
-#endif
+  exports.Set("vulkan", vulkanExports(env));
   return exports;
 }
 
