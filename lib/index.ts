@@ -7,6 +7,7 @@ export type {
   Region,
   Vector,
 } from './backends/backend.js';
+export { type DeviceInfo, type DeviceLimits, listDevices } from './backends/devices.js';
 export {
   type DeviceProblem,
   type ErrorCode,

@@ -1,12 +1,16 @@
 import type { CostMap, Grid } from '../field/flow-field.js';
 import type { CheckedFrame } from '../field/frame.js';
 
+export { DEFAULT_TIMEOUT_MS } from '../vulkan/core/submit.js';
+
 /** Every value of the `backend` option. */
 export const BACKEND_CHOICES = ['auto', 'gpu', 'nvidia', 'arm', 'cpu'] as const;
 /** Every value of the `level` option, best quality first. */
 export const LEVELS = ['slow', 'medium', 'fast'] as const;
 /** Every value of the `costFormat` option, narrowest first. */
 export const COST_FORMATS = ['uint8', 'uint16', 'uint32'] as const;
+/** The array type of each `costFormat`. */
+export const COST_ARRAYS = { uint8: Uint8Array, uint16: Uint16Array, uint32: Uint32Array } as const;
 /** Every value of the `inputFormat` option, best attested first. */
 export const INPUT_FORMATS = ['gray', 'bgra', 'rgba', 'nv12'] as const;
 

@@ -1,5 +1,12 @@
-import { NoDeviceError } from '../errors.js';
+import { type DeviceProblem, NoDeviceError, ValidationError, VulkanError } from '../errors.js';
+import { PHYSICAL_DEVICE_TYPE_DISCRETE_GPU } from '../vulkan/index.js';
 import type { Backend, BackendChoice, BackendConfig } from './backend.js';
+import { openCpuBackend } from './cpu.js';
+import { explainNoDevice } from './diagnosis.js';
+import type { Obstacle } from './gpu/engine.js';
+import { openGpuBackend } from './gpu/gpu-backend.js';
+import { planSession } from './gpu/plan.js';
+import { type Gpu, meansAbsence, type Survey, survey } from './survey.js';
 
 /** Which back end and device a session asks for. */
 export interface BackendWish {
@@ -15,9 +22,76 @@ export interface ChosenBackend {
   readonly reason: string;
 }
 
-/** Opens the back end that a session asks for. */
-export async function chooseBackend({ choice, source }: BackendWish, config: BackendConfig): Promise<ChosenBackend> {
-  if (choice !== 'cpu' && choice !== 'auto') throw new NoDeviceError(choice, []);
-  const cpu = './cpu.js';
-  return { backend: (await import(cpu)).openCpuBackend(config), reason: `chosen by ${source}` };
+/** Why a GPU did not serve. With `error`, the GPU is usable, but this request or this try failed. */
+interface Refusal extends Obstacle {
+  readonly error?: Error;
+}
+
+function candidates({ gpus }: Survey, device?: number | string): Gpu[] {
+  const matches = ({ index, properties }: Gpu): boolean =>
+    typeof device === 'string'
+      ? properties.deviceName.toLowerCase().includes(device.toLowerCase())
+      : index === (device ?? index);
+  const isDiscrete = (gpu: Gpu): number => Number(gpu.properties.deviceType === PHYSICAL_DEVICE_TYPE_DISCRETE_GPU);
+  return gpus.filter(matches).sort((a, b) => isDiscrete(b) - isDiscrete(a));
+}
+
+async function tryGpu(
+  { host }: Survey,
+  gpu: Gpu,
+  choice: BackendChoice,
+  config: BackendConfig,
+): Promise<Backend | Refusal> {
+  const offer = gpu.offers.find(({ engine }) => choice === 'auto' || choice === 'gpu' || choice === engine.backend);
+  if (!offer) {
+    const other = gpu.offers[0]?.engine.backend;
+    return gpu.obstacle ?? { reason: `it serves the ${other} back end only`, remedy: `Ask for ${other}, gpu or auto.` };
+  }
+  const { engine, sharedDevice } = offer;
+  let creatingDevice = false;
+  try {
+    const plan = planSession(engine, config);
+    creatingDevice = true;
+    const lease = await sharedDevice.lease();
+    creatingDevice = false;
+    return await openGpuBackend({ device: gpu.properties.deviceName, engine, lease, plan, config });
+  } catch (error) {
+    if (error instanceof VulkanError && creatingDevice && meansAbsence(error))
+      return explainNoDevice(host, gpu.properties, error);
+    if (error instanceof VulkanError || error instanceof ValidationError)
+      return { reason: error.message, remedy: '', error };
+    throw error;
+  }
+}
+
+function noSuchDevice({ gpus }: Survey, device: number | string): DeviceProblem {
+  const known = gpus.map(({ index, properties }) => `${index} (${properties.deviceName})`).join(', ');
+  return { device: JSON.stringify(device), reason: 'there is no such device', remedy: `Choose from ${known}.` };
+}
+
+/** Opens the back end that a session asks for. Only `auto` with no device named falls back to the CPU. */
+export async function chooseBackend(
+  { choice, source, device }: BackendWish,
+  config: BackendConfig,
+): Promise<ChosenBackend> {
+  const asked = `${source} is ${choice}`;
+  if (choice === 'cpu') return { backend: openCpuBackend(config), reason: asked };
+
+  const found = await survey();
+  const problems: DeviceProblem[] = found.obstacle ? [{ device: 'Vulkan', ...found.obstacle }] : [];
+  let firstError: Error | undefined = found.failure;
+  const gpus = candidates(found, device);
+  if (device !== undefined && gpus.length === 0 && found.gpus.length > 0) problems.push(noSuchDevice(found, device));
+  for (const gpu of gpus) {
+    const outcome = await tryGpu(found, gpu, choice, config);
+    if ('compute' in outcome) {
+      return { backend: outcome, reason: choice === 'auto' ? 'the hardware can serve this request' : asked };
+    }
+    problems.push({ device: gpu.properties.deviceName, reason: outcome.reason, remedy: outcome.remedy });
+    firstError ??= outcome.error;
+  }
+  if (choice !== 'auto' || device !== undefined)
+    throw firstError ?? new NoDeviceError(choice === 'auto' ? 'gpu' : choice, problems);
+  const reasons = problems.map((problem) => `${problem.device}: ${problem.reason}`).join('; ');
+  return { backend: openCpuBackend(config), reason: `no GPU can serve (${reasons})` };
 }

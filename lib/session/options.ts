@@ -3,6 +3,7 @@ import {
   BACKEND_CHOICES,
   type BackendConfig,
   COST_FORMATS,
+  DEFAULT_TIMEOUT_MS,
   INPUT_FORMATS,
   LEVELS,
   type PairRequest,
@@ -48,7 +49,6 @@ export const DEFAULT_GRID: Grid = 4;
 const BACKEND_VARIABLE = 'VK_OPTICAL_FLOW_BACKEND';
 const MAX_THREADS = 256;
 const MAX_DEFAULT_THREADS = 16;
-const DEFAULT_TIMEOUT_MS = 20_000;
 
 /** One call's options, checked. `temporalHints` is still only a wish. */
 export interface CheckedCall extends PairRequest {
