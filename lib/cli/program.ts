@@ -10,6 +10,8 @@ interface CommandModule {
 // Only the command that runs is loaded, so that the program starts quickly.
 const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['dump', () => import('./dump.js')],
+  ['devices', () => import('./devices.js')],
+  ['bench', () => import('./bench.js')],
   ['eval', () => import('./eval.js')],
   ['convert', () => import('./convert.js')],
 ]);
