@@ -37,15 +37,18 @@ function makeClip(repeats: number): string {
   return clip;
 }
 
-/** Notes the peak resident memory so far, in MiB, of a process and its descendants. */
-function notePeaks(pid: number, peaks: Map<number, number>): void {
-  try {
-    const kibibytes = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1];
-    if (kibibytes) peaks.set(pid, Number(kibibytes) / 1024);
-    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').match(/\d+/g) ?? [];
-    for (const child of children) notePeaks(Number(child), peaks);
-  } catch {
-    // The process has ended.
+/** Notes the peak resident memory so far, in MiB, of a process and its children. */
+function notePeaks(pid: number, peaks: Map<number, number>, strangers: Set<number>): void {
+  for (const candidate of readdirSync('/proc').map(Number).filter(Boolean)) {
+    if (strangers.has(candidate)) continue;
+    try {
+      const status = readFileSync(`/proc/${candidate}/status`, 'utf8');
+      const kibibytes = /VmHWM:\s*(\d+)/.exec(status)?.[1];
+      if (candidate !== pid && !status.includes(`PPid:\t${pid}\n`)) strangers.add(candidate);
+      else if (kibibytes) peaks.set(candidate, Number(kibibytes) / 1024);
+    } catch {
+      // The process has ended.
+    }
   }
 }
 
@@ -64,11 +67,12 @@ async function measure(command: string[], frames: number, sweeping = false): Pro
   rmSync(output, { recursive: true, force: true });
   mkdirSync(output);
   const peaks = new Map<number, number>();
+  const strangers = new Set<number>();
   let fields = 0;
   const ms = await timed(async () => {
     const child = spawn(command[0], command.slice(1), { stdio: 'inherit' });
     const poll = setInterval(() => {
-      notePeaks(Number(child.pid), peaks);
+      notePeaks(Number(child.pid), peaks, strangers);
       if (sweeping) fields += sweep();
     }, POLL_MS);
     const [status] = await once(child, 'exit').finally(() => clearInterval(poll));

@@ -2,6 +2,8 @@ import type { Command } from 'commander';
 import type { Clip } from '../io/frames/clip.js';
 import { openClip, openStream } from '../io/frames/open-clip.js';
 import { printable } from '../io/paths.js';
+import { disablePictureCache } from '../io/sharp.js';
+import { Collector } from './dump/memory.js';
 import { Engine } from './dump/engine.js';
 import { type DumpFlags, dumpOptions } from './dump/flags.js';
 import { Interrupt } from './dump/interrupt.js';
@@ -42,12 +44,18 @@ async function dump(inputs: string[], flags: DumpFlags): Promise<void> {
   const engine = new Engine(flags, progress);
   const { grid, level, backward, cost, globalFlow } = engine.config;
   const guard = new InputGuard([...inputs, ...[flags.hint, flags.list].filter((path) => path !== undefined)]);
+  disablePictureCache();
   const interrupt = new Interrupt();
   const { signal } = interrupt;
   const outcome = emptyOutcome(flags.output);
   try {
     const contents = { format, backward, cost, globalFlow };
-    await perform({ flags, contents, engine, progress, guard, signal }, mode, inputs, outcome);
+    await perform(
+      { flags, contents, engine, progress, collector: new Collector(), guard, signal },
+      mode,
+      inputs,
+      outcome,
+    );
   } catch (error) {
     // Ctrl-C reaches ffmpeg too, and what follows from that is not the input's fault.
     const advice = mode === 'folder' || mode === 'list' ? '; run it again with --resume to finish' : '';

@@ -3,6 +3,13 @@ import { FlowError } from '../errors.js';
 import type { Frame } from '../field/frame.js';
 import { describeCause } from './file-errors.js';
 
+let keepsCache = true;
+
+/** Turns off sharp's cache, which would hold on to frames. The cache is the process's, so only a program may do this. */
+export function disablePictureCache(): void {
+  keepsCache = false;
+}
+
 /** Starts a sharp pipeline. sharp is slow to load, so that waits for the first picture. */
 export async function openPicture(input: Uint8Array | Uint16Array, options: SharpOptions): Promise<Sharp> {
   const { default: sharp } = await import('sharp').catch((cause: unknown) => {
@@ -12,6 +19,7 @@ export async function openPicture(input: Uint8Array | Uint16Array, options: Shar
       cause,
     });
   });
+  if (!keepsCache) sharp.cache(false);
   return sharp(input, options);
 }
 

@@ -49,3 +49,27 @@ test('bad arguments are named', () => {
     ),
   ).toThrow(/options.scale must be/);
 });
+
+test('every direction and length has the colour that the definition gives', () => {
+  const ramps = [
+    [15, (t) => [255, t, 0]],
+    [6, (t) => [255 - t, 255, 0]],
+    [4, (t) => [0, 255, t]],
+    [11, (t) => [0, 255 - t, 255]],
+    [13, (t) => [t, 0, 255]],
+    [6, (t) => [255, 0, 255 - t]],
+  ];
+  const wheel = ramps.flatMap(([length, at]) => Array.from({ length }, (_, i) => at(Math.floor((255 * i) / length))));
+  const field = fieldOf(101, 101, (x, y) => [x - 50, y - 50]);
+  const expected = Array.from({ length: 3 * 101 * 101 }, (_, sample) => {
+    const [x, y] = field.vectors.subarray(2 * Math.floor(sample / 3));
+    const position = (54 * (Math.atan2(-y, -x) / Math.PI + 1)) / 2;
+    const [before, after] = [0, 1].map((next) => wheel[(Math.floor(position) + next) % 55][sample % 3] / 255);
+    const level = before + (position % 1) * (after - before);
+    const radius = Math.hypot(x, y) / 44.4;
+    return Math.floor(255 * (radius <= 1 ? 1 - radius * (1 - level) : 0.75 * level));
+  });
+  const { data } = colorize(field, { scale: 44.4 });
+  expect(largestDifference(data, expected)).toBeLessThanOrEqual(1);
+  expect(data.filter((level, sample) => level !== expected[sample]).length).toBeLessThan(data.length / 200);
+});

@@ -9,6 +9,7 @@ import type { VideoWriter } from '../../io/video-writer.js';
 import type { FlowResult } from '../../session/types.js';
 import type { InputGuard } from '../input-guard.js';
 import { isPictureFormat, type Layout, type Part } from './layout.js';
+import { discardField } from './memory.js';
 
 const GLOBAL_FLOW_VERSION = 1;
 
@@ -49,14 +50,18 @@ export class ResultWriter {
     this.lanes = Array.from({ length: count }, () => ({ idle: Promise.resolve() }));
   }
 
-  /** Starts writing the pair that begins at frame `index`, once there is room. Throws if an earlier write failed. */
+  /** Starts writing the pair at frame `index` once there is room, then frees it. Throws if an earlier write failed. */
   async add(index: number, result: FlowResult): Promise<void> {
     const lane = this.lanes[this.turn++ % this.lanes.length];
     await lane.idle;
     if (this.failure) throw this.failure.error;
-    lane.idle = this.writePair(lane, index, result).catch((error: unknown) => {
-      this.failure ??= { error };
-    });
+    lane.idle = this.writePair(lane, index, result)
+      .then(() => {
+        for (const field of [result.forward, result.backward]) if (field) discardField(field);
+      })
+      .catch((error: unknown) => {
+        this.failure ??= { error };
+      });
   }
 
   /** Waits for every write, and throws if one failed. */

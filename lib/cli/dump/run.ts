@@ -2,6 +2,7 @@ import type { BackendName } from '../../backends/backend.js';
 import { clampNotice, scaleNotice } from '../format-options.js';
 import type { InputGuard } from '../input-guard.js';
 import type { ErrorReport } from '../report.js';
+import type { Collector } from './memory.js';
 import type { Engine } from './engine.js';
 import type { DumpFlags } from './flags.js';
 import type { Contents } from './layout.js';
@@ -13,6 +14,7 @@ export interface Run {
   readonly contents: Contents;
   readonly engine: Engine;
   readonly progress: Progress;
+  readonly collector: Collector;
   readonly guard: InputGuard;
   /** Aborted by Ctrl-C and its like. */
   readonly signal: AbortSignal;

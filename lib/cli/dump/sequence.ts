@@ -66,6 +66,7 @@ async function writeAll(run: Run, clip: Clip, job: Job, selection: Selection): P
         ...(await destination.begin(nativeGrid ? forward : { width: forward.frameWidth, height: forward.frameHeight })),
       });
       await writer.add(selection.start + seen * selection.step, result);
+      run.collector.tidy();
       progress.update(++seen, expectedPairs(clip, selection));
     }
     if (!clip.isStream && seen + 1 < selection.frames) end = selection.start + (seen + 1) * selection.step;

@@ -40,6 +40,22 @@ function buildWheel(): Float64Array {
 const WHEEL = buildWheel();
 const LAST_ENTRY = 54;
 
+// Math.atan2 would take most of the time. Interpolating this table is right to a thousandth of a colour level.
+const ARCTANGENT_STEPS = 512;
+const ARCTANGENT = Float64Array.from({ length: ARCTANGENT_STEPS + 2 }, (_, step) => Math.atan(step / ARCTANGENT_STEPS) / (2 * Math.PI));
+
+/** How far a vector is turned from "right", through "down", as a share of a whole turn. */
+function turnOf(x: number, y: number): number {
+  const across = Math.abs(x);
+  const along = Math.abs(y);
+  const position = (ARCTANGENT_STEPS * Math.min(across, along)) / (Math.max(across, along) || 1);
+  const step = position | 0;
+  const eighth = ARCTANGENT[step] + (position - step) * (ARCTANGENT[step + 1] - ARCTANGENT[step]);
+  const quarter = along > across ? 0.25 - eighth : eighth;
+  const half = x < 0 ? 0.5 - quarter : quarter;
+  return y < 0 ? 1 - half : half;
+}
+
 /** Refuses anything but a length in pixels above zero. */
 export function expectLength(field: string, value: unknown): number {
   if (typeof value === 'number' && value > 0 && Number.isFinite(value)) return value;
@@ -71,14 +87,15 @@ export function colorize(field: FlowField, options: ColorOptions = {}): ColorPic
     const y = vectors[from + 1];
     if (!isKnown(x, y)) continue;
     const radius = Math.sqrt(x * x + y * y) / scale;
-    // The wheel has a seam at "right". Adding zero keeps y = -0 on the same side of it as y = 0.
-    const position = (LAST_ENTRY / 2) * (Math.atan2(-(y + 0), -x) / Math.PI + 1);
-    const entry = Math.floor(position);
-    for (let channel = 0; channel < 3; channel++) {
-      const before = WHEEL[3 * entry + channel];
-      const level = before + (position - entry) * (WHEEL[3 * entry + 3 + channel] - before);
-      data[to + channel] = radius <= 1 ? 255 - radius * (255 - level) : 0.75 * level;
-    }
+    const position = LAST_ENTRY * turnOf(x, y);
+    const entry = position | 0;
+    const blend = position - entry;
+    const gain = radius <= 1 ? radius : 0.75;
+    const base = radius <= 1 ? 255 : 0.75 * 255;
+    const at = 3 * entry;
+    data[to] = base - gain * (255 - WHEEL[at] - blend * (WHEEL[at + 3] - WHEEL[at]));
+    data[to + 1] = base - gain * (255 - WHEEL[at + 1] - blend * (WHEEL[at + 4] - WHEEL[at + 1]));
+    data[to + 2] = base - gain * (255 - WHEEL[at + 2] - blend * (WHEEL[at + 5] - WHEEL[at + 2]));
   }
   return { width, height, data, format: 'rgb', scale };
 }
