@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { BACKEND_CHOICES, COST_FORMATS, INPUT_FORMATS, LEVELS } from '../backends/backend.js';
+import { BACKEND_CHOICES, COST_FORMATS, DEFAULT_TIMEOUT_MS, INPUT_FORMATS, LEVELS } from '../backends/backend.js';
 import { GRIDS, type Grid } from '../field/flow-field.js';
 import type { FlowSettings } from '../session/types.js';
 
@@ -34,7 +34,9 @@ const SESSION_FLAGS = {
   level: () => new Option('--level <level>', 'quality against speed; by default, medium').choices(LEVELS),
   threads: () => new Option('--threads <count>', 'threads of the CPU back end').argParser(integerFrom(1)),
   timeout: () =>
-    new Option('--timeout <ms>', 'how long a GPU may take over one pair; by default, 20000').argParser(integerFrom(1)),
+    new Option('--timeout <ms>', `how long a GPU may take over one pair; by default, ${DEFAULT_TIMEOUT_MS}`).argParser(
+      integerFrom(1),
+    ),
   inputFormat: () => new Option('--input-format <layout>', 'how a GPU receives frames').choices(INPUT_FORMATS),
   backward: () => new Option('--backward', 'also the flow from the second frame to the first'),
   cost: () => new Option('--cost', 'also how unreliable each vector is'),

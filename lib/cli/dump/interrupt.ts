@@ -12,7 +12,7 @@ export class Interrupt {
   private readonly controller = new AbortController();
 
   /** Aborted when a signal comes. */
-  readonly signal = this.controller.signal;
+  readonly signal: AbortSignal = this.controller.signal;
 
   private readonly onSignal = (name: (typeof SIGNALS)[number]): void => {
     // npm and npx pass on a Ctrl-C that has reached this process already, so a second one is no sign of impatience.

@@ -44,5 +44,8 @@ closedPort.close();
 /** Frees a field's arrays now, by sending them nowhere. They live long enough to need a slow, full collection. */
 export function discardField({ vectors, cost }: FlowField): void {
   const unshared = [vectors, cost].filter((array) => array && array.byteLength === array.buffer.byteLength);
-  closedPort.postMessage(undefined, unshared.map((array) => array?.buffer as ArrayBuffer));
+  closedPort.postMessage(
+    undefined,
+    unshared.map((array) => array?.buffer as ArrayBuffer),
+  );
 }

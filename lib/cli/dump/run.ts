@@ -2,10 +2,10 @@ import type { BackendName } from '../../backends/backend.js';
 import { clampNotice, scaleNotice } from '../format-options.js';
 import type { InputGuard } from '../input-guard.js';
 import type { ErrorReport } from '../report.js';
-import type { Collector } from './memory.js';
 import type { Engine } from './engine.js';
 import type { DumpFlags } from './flags.js';
 import type { Contents } from './layout.js';
+import type { Collector } from './memory.js';
 import type { Progress } from './progress.js';
 
 /** What all the inputs of one `dump` share. */

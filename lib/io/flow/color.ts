@@ -42,7 +42,10 @@ const LAST_ENTRY = 54;
 
 // Math.atan2 would take most of the time. Interpolating this table is right to a thousandth of a colour level.
 const ARCTANGENT_STEPS = 512;
-const ARCTANGENT = Float64Array.from({ length: ARCTANGENT_STEPS + 2 }, (_, step) => Math.atan(step / ARCTANGENT_STEPS) / (2 * Math.PI));
+const ARCTANGENT = Float64Array.from(
+  { length: ARCTANGENT_STEPS + 2 },
+  (_, step) => Math.atan(step / ARCTANGENT_STEPS) / (2 * Math.PI),
+);
 
 /** How far a vector is turned from "right", through "down", as a share of a whole turn. */
 function turnOf(x: number, y: number): number {
