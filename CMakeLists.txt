@@ -1,4 +1,5 @@
-# The development build: the addon, the test driver and sanitizers. binding.gyp builds for installs and prebuilds.
+# The development build (the addon, the test driver, sanitizers) and the cross-build for Windows. binding.gyp builds
+# for installs and the other prebuilds. Keep the two files' optimisation and floating-point flags the same.
 cmake_minimum_required(VERSION 3.18)
 project(vk_optical_flow CXX)
 
@@ -13,12 +14,15 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 find_package(Threads REQUIRED)
 
 if(MSVC)
-  add_compile_options(/W3 /EHsc /permissive-)
+  add_compile_options(/W3 /EHsc /permissive- /bigobj /utf-8 /Zc:preprocessor /fp:precise)
 else()
   add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
 endif()
+if(WIN32)
+  add_compile_definitions(NOMINMAX)
+endif()
 if(VKOF_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1 -O1)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
@@ -44,13 +48,23 @@ target_include_directories(vk_optical_flow SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(vk_optical_flow PRIVATE
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 target_link_libraries(vk_optical_flow PRIVATE vkof_cpu ${CMAKE_JS_LIB} ${CMAKE_DL_LIBS})
-if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+if(MINGW)
+  include(scripts/mingw/node-api.cmake)
+elseif(MSVC)
+  # cmake-js names Node-API's import library and gives the delay-load hook, but leaves making and using them to us.
+  execute_process(COMMAND ${CMAKE_AR} /nologo /def:${CMAKE_JS_NODELIB_DEF} /out:${CMAKE_JS_NODELIB_TARGET}
+    /machine:${CMAKE_CXX_COMPILER_ARCHITECTURE_ID})
+  target_link_options(vk_optical_flow PRIVATE /DELAYLOAD:NODE.EXE)
+  target_link_libraries(vk_optical_flow PRIVATE delayimp)
+elseif(APPLE)
+  target_link_options(vk_optical_flow PRIVATE -undefined dynamic_lookup)
+else()
   # A worker thread that ends would otherwise unload code that finalizers and other threads still need.
   target_link_options(vk_optical_flow PRIVATE -Wl,-z,nodelete)
 endif()
 
 # node-gyp-build looks here. A sanitized addon is loaded only by name, as it needs the sanitizers preloaded.
-if(NOT VKOF_SANITIZE)
+if(NOT VKOF_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
   add_custom_target(place_addon ALL
     COMMAND ${CMAKE_COMMAND} -E make_directory ${PROJECT_SOURCE_DIR}/build/Release
     COMMAND ${CMAKE_COMMAND} -E copy_if_different $<TARGET_FILE:vk_optical_flow> ${PROJECT_SOURCE_DIR}/build/Release)
@@ -58,6 +72,6 @@ if(NOT VKOF_SANITIZE)
 endif()
 
 find_path(VULKAN_HEADERS vulkan/vk_icd.h)
-if(VULKAN_HEADERS AND CMAKE_SYSTEM_NAME STREQUAL "Linux" AND EXISTS ${PROJECT_SOURCE_DIR}/test/driver/CMakeLists.txt)
+if(VULKAN_HEADERS AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
   add_subdirectory(test/driver)
 endif()

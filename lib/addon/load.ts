@@ -1,6 +1,8 @@
 import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { FlowError, VulkanError } from '../errors.js';
+import { explainLoadFailure } from './load-failure.js';
 
 declare const handleKind: unique symbol;
 
@@ -22,17 +24,27 @@ function makeError(kind: 'vulkan' | 'memory', detail: string, result: string, ca
   return kind === 'vulkan' ? new VulkanError(call, result, detail) : new FlowError('ERR_OUT_OF_MEMORY', detail);
 }
 
-const require = createRequire(import.meta.url);
-const PACKAGE_ROOT = fileURLToPath(new URL('../..', import.meta.url));
+function openAddon(): Addon {
+  // A bundle in CommonJS has no import.meta.
+  const here = import.meta.url ? fileURLToPath(import.meta.url) : __filename;
+  const root = resolve(here, '../../..');
+  const override = process.env.VK_OPTICAL_FLOW_ADDON;
+  const require = createRequire(here);
+  try {
+    const opened: Addon = override ? require(resolve(override)) : require('node-gyp-build')(root);
+    opened.setErrorFactory(makeError);
+    return opened;
+  } catch (cause) {
+    throw explainLoadFailure(cause, { root, override });
+  }
+}
 
 let loaded: Addon | undefined;
 
 /** The native addon, loaded on first use so that importing the package cannot fail. */
 export function addon(): Addon {
   if (loaded) return loaded;
-  const override = process.env.VK_OPTICAL_FLOW_ADDON;
-  const opened: Addon = override ? require(override) : require('node-gyp-build')(PACKAGE_ROOT);
-  opened.setErrorFactory(makeError);
+  const opened = openAddon();
   // process.exit() skips Node's clean-up hooks, and drivers crash if a thread is still inside them at exit.
   process.on('exit', () => opened.shutdown());
   loaded = opened;

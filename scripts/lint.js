@@ -1,0 +1,67 @@
+// npm run lint: Biome, tsc, clang-format and clang-tidy. All of them run, whichever fails.
+import { execFile } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { configureCMake } from './setup/addon.js';
+import { announce, JOBS, main, ROOT, run, tool } from './setup/commands.js';
+import { installDependencies } from './setup/dependencies.js';
+import { FOR_LINTERS, installSystemPackages } from './setup/system-packages.js';
+
+const NATIVE_FILES = ['native', 'test']
+  .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((name) => `${folder}/${name}`))
+  .filter((file) => /\.(cpp|h|inl)$/.test(file) && !file.includes('generated'));
+
+/** It has no place in the host's build, so it is checked with flags of its own. */
+const MINGW_FILE = 'native/addon/mingw_delay_load.cpp';
+const MINGW_FLAGS = [
+  '--',
+  '-std=c++20',
+  '--target=x86_64-w64-mingw32',
+  '-isystem',
+  'node_modules/node-api-headers/include',
+];
+
+async function clangTidy() {
+  configureCMake('build-dev');
+  const waiting = NATIVE_FILES.filter((file) => file.endsWith('.cpp'));
+  /** @type {string[]} */
+  const failed = [];
+  const work = async () => {
+    for (let file = waiting.pop(); file; file = waiting.pop()) {
+      const args = ['--quiet', file, ...(file === MINGW_FILE ? MINGW_FLAGS : ['-p', 'build-dev'])];
+      await promisify(execFile)('clang-tidy', args, { cwd: ROOT }).catch((error) => {
+        console.error(error.stdout || error.message);
+        failed.push(file);
+      });
+    }
+  };
+  await Promise.all(Array.from({ length: Number(JOBS) }, work));
+  if (failed.length > 0) throw new Error(`clang-tidy found faults in ${failed.join(', ')}`);
+}
+
+/** @type {Record<string, () => void | Promise<void>>} */
+const LINTERS = {
+  biome: () => run([...tool('biome'), 'check', '--error-on-warnings']),
+  tsc: () => run(tool('tsc')),
+  'clang-format': () => run(['clang-format', '--dry-run', '--Werror', ...NATIVE_FILES]),
+  'clang-tidy': clangTidy,
+};
+
+main(async (chosen) => {
+  const names = chosen.length > 0 ? chosen : Object.keys(LINTERS);
+  if (!names.every((name) => name in LINTERS)) throw new Error(`the linters are ${Object.keys(LINTERS).join(', ')}`);
+  installSystemPackages(FOR_LINTERS);
+  installDependencies();
+  /** @type {string[]} */
+  const failures = [];
+  for (const name of names) {
+    announce(`Running ${name}`);
+    try {
+      await LINTERS[name]();
+    } catch (error) {
+      failures.push(/** @type {Error} */ (error).message);
+    }
+  }
+  if (failures.length > 0) throw new Error(failures.join('; '));
+});
