@@ -40,6 +40,10 @@ read_sources(cpu_sources native/cpu/sources.txt)
 add_library(vkof_cpu STATIC ${cpu_sources})
 target_include_directories(vkof_cpu PUBLIC native)
 target_link_libraries(vkof_cpu PUBLIC Threads::Threads)
+if(NOT MSVC)
+  # Fused multiply-adds round differently, and the result must not depend on the instruction set.
+  target_compile_options(vkof_cpu PRIVATE -ffp-contract=off)
+endif()
 
 read_sources(addon_sources native/sources.txt native/addon/cpu_sources.txt)
 add_library(vk_optical_flow MODULE ${addon_sources} ${CMAKE_JS_SRC})

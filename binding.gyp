@@ -16,7 +16,9 @@
       # The lists that end in ! take Node's own flags away.
       'cflags!': ['-fno-omit-frame-pointer'],
       'cflags_cc!': ['-fno-exceptions', '-fno-rtti', '-fno-strict-aliasing', '-std=gnu++17', '-std=gnu++20'],
-      'cflags_cc': ['-std=c++20', '-fno-math-errno', '-fvisibility=hidden', '-Wno-missing-field-initializers'],
+      'cflags_cc': [
+        '-std=c++20', '-fno-math-errno', '-ffp-contract=off', '-fvisibility=hidden', '-Wno-missing-field-initializers',
+      ],
 
       'xcode_settings': {
         'CLANG_CXX_LANGUAGE_STANDARD': 'c++20',
@@ -24,7 +26,7 @@
         'GCC_ENABLE_CPP_RTTI': 'YES',
         'GCC_SYMBOLS_PRIVATE_EXTERN': 'YES',
         'MACOSX_DEPLOYMENT_TARGET': '11.0',
-        'OTHER_CFLAGS': ['-fno-math-errno'],
+        'OTHER_CFLAGS': ['-fno-math-errno', '-ffp-contract=off'],
       },
 
       'configurations': {
