@@ -65,3 +65,8 @@ export function sessionSettings(flags: FlowSettings): FlowSettings {
   const given = SESSION_FLAG_NAMES.filter((name) => flags[name] !== undefined);
   return Object.fromEntries(given.map((name) => [name, flags[name]]));
 }
+
+/** The flag for an option's name, such as --hint-grid for hintGrid. */
+export function flagOf(option: string): string {
+  return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}

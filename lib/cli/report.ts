@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
 import { type ErrorCode, FlowError, NoDeviceError, ValidationError, VulkanError } from '../errors.js';
+import { flagOf, SESSION_FLAG_NAMES } from './options.js';
 
 /** The flag that every command has. */
 export interface JsonFlag {
@@ -32,7 +33,12 @@ export function describeError(error: unknown): ErrorReport {
   if (error instanceof CommanderError) return { code: 'ERR_VALIDATION', message: message.replace(/^error: /, '') };
   if (!(error instanceof FlowError)) return { code: 'ERR_INTERNAL', message };
   const report = { code: error.code, message };
-  if (error instanceof ValidationError) return { ...report, field: error.field, vuid: error.vuid };
+  if (error instanceof ValidationError) {
+    const { field, vuid } = error;
+    // The library names its option; the user typed a flag.
+    const isFlag = [...SESSION_FLAG_NAMES, 'magnitudeHint'].includes(field);
+    return { ...report, message: isFlag ? message.replace(field, flagOf(field)) : message, field, vuid };
+  }
   if (error instanceof VulkanError) return { ...report, call: error.call, result: error.result };
   return error instanceof NoDeviceError ? { ...report, devices: error.devices } : report;
 }

@@ -7,6 +7,7 @@ import { withInputFile } from '../../io/input-file.js';
 import { writeWhole } from '../../io/output-file.js';
 import { inFolder } from '../../io/paths.js';
 import { identityOf } from '../input-guard.js';
+import { flagOf } from '../options.js';
 import type { Contents } from './layout.js';
 import type { Outcome, Run } from './run.js';
 
@@ -44,8 +45,7 @@ export function settingsOf({ flags, contents, engine }: Run): Settings {
 export function describeChanges(before: Settings, now: Settings): string[] {
   return Object.keys({ ...before, ...now }).flatMap((name) => {
     const [was, is] = [before[name], now[name]].map((value) => JSON.stringify(value) ?? 'not set');
-    const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-    return was === is ? [] : [`--${flag} was ${was} and is now ${is}`];
+    return was === is ? [] : [`${flagOf(name)} was ${was} and is now ${is}`];
   });
 }
 
