@@ -46,5 +46,7 @@ export async function toPicture(pipeline: Sharp): Promise<Picture> {
 /** Encodes a picture as a PNG, or as a JPEG of the quality that OpenCV writes. */
 export async function encodePicture(picture: Picture, type: 'png' | 'jpeg'): Promise<Buffer> {
   const pipeline = await fromPicture(picture);
-  return (type === 'png' ? pipeline.png({ compressionLevel: 3 }) : pipeline.jpeg({ quality: 95 })).toBuffer();
+  // Flow is written in bulk, and the last few percent of compression would double the time.
+  if (type === 'png') return pipeline.png({ compressionLevel: 2 }).toBuffer();
+  return pipeline.jpeg({ quality: 95, optimiseCoding: false }).toBuffer();
 }

@@ -39,16 +39,30 @@ describe('a list file', () => {
 
   test('that is empty or binary is refused', () => {
     expect(() => parseList('list', Buffer.from('\ufeff\n\n'))).toThrow(/names no video/);
-    expect(() => parseList('list', bytesOf('\0\0\0\x18ftypisom, and so on for a while'))).toThrow(/line 1 is not a path/);
+    expect(() => parseList('list', bytesOf('\0\0\0\x18ftypisom, and so on for a while'))).toThrow(
+      /line 1 is not a path/,
+    );
   });
 });
 
 describe('subfolders', () => {
   test.each([
-    [['x/a.mp4', 'y/b.MOV', 'take.2'], ['a', 'b', 'take.2']],
-    [['x/a.mp4', 'y/A.mp4', 'z/b.mp4'], ['x_a', 'y_A', 'b']],
-    [['a.mp4', 'a.avi'], ['a_mp4', 'a_avi']],
-    [['x/a', 'y/a', 'x_a'], ['a', 'y_a', 'x_a']],
+    [
+      ['x/a.mp4', 'y/b.MOV', 'take.2'],
+      ['a', 'b', 'take.2'],
+    ],
+    [
+      ['x/a.mp4', 'y/A.mp4', 'z/b.mp4'],
+      ['x_a', 'y_A', 'b'],
+    ],
+    [
+      ['a.mp4', 'a.avi'],
+      ['a_mp4', 'a_avi'],
+    ],
+    [
+      ['x/a', 'y/a', 'x_a'],
+      ['a', 'y_a', 'x_a'],
+    ],
     [['1/x/a', '2/x/a'], Array(2).fill(expect.stringMatching(/^a_[0-9a-f]{12}$/))],
   ])('%j get %j', (paths, names) => {
     expect(nameSubfolders(paths)).toEqual(names);
@@ -86,7 +100,9 @@ describe('dump --list', () => {
     execFileSync('mkfifo', [dir.path('pipe.mp4')]);
     dir.write('list.txt', bytesOf('a.y4m\ngone.y4m\ncut.y4m\npipe.mp4\ncaf\xe9.y4m\nz.y4m\n'));
     const result = await fails(dir.run('dump --list list.txt -o out --json -q'), 2, /4 of 6 inputs failed/);
-    expect(result.stderr).toMatch(/gone.y4m: no such.*line 2.*\n.*cut.y4m: .*frame 2.*\n.*pipe.mp4: .*\n.*line 5 is not UTF-8/);
+    expect(result.stderr).toMatch(
+      /gone.y4m: no such.*line 2.*\n.*cut.y4m: .*frame 2.*\n.*pipe.mp4: .*\n.*line 5 is not UTF-8/,
+    );
     expect(result.json().inputs.map(({ pairs }) => pairs)).toEqual([2, 0, 1, 0, 0, 2]);
     expect(dir.list('out')).toEqual(['a', 'cut', 'z']);
     dir.write('gone.y4m', dir.read('a.y4m'));
@@ -107,7 +123,11 @@ describe('dump --list', () => {
     dir.write('list.txt', 'clip.y4m\nlinked\n');
     symlinkSync('out/clip', dir.path('linked'));
     const before = dir.tree('out/clip');
-    await fails(dir.run('dump --list list.txt -o out --format color --overwrite --shard 0/2'), 2, /out\/clip is an input/);
+    await fails(
+      dir.run('dump --list list.txt -o out --format color --overwrite --shard 0/2'),
+      2,
+      /out\/clip is an input/,
+    );
     expect(dir.tree('out/clip')).toEqual(before);
   });
 
@@ -116,7 +136,10 @@ describe('dump --list', () => {
     await fails(dir.run('dump --list list.txt -o out --shard 2/2'), 2, /I counts from 0 to N-1/);
     expect((await succeeds(dir.run('dump --list list.txt -o out --shard 3/4 --json'))).json().pairs).toBe(0);
     await succeeds(dir.run('dump --list list.txt -o out --shard 0/2'));
-    expect([dir.list('out'), dir.list('out/c')]).toEqual([['a', 'c'], [RECORD, ...numbered([0, 1])]]);
+    expect([dir.list('out'), dir.list('out/c')]).toEqual([
+      ['a', 'c'],
+      [RECORD, ...numbered([0, 1])],
+    ]);
   });
 
   test.skipIf(!canRun('parallel', '--version'))('shards under GNU parallel together equal one run', async () => {

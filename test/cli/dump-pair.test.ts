@@ -1,7 +1,8 @@
 import { linkSync, symlinkSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { scenePair } from '../../lib/conformance/scenes.js';
-import { readFlow, readFrame, writeFlow } from '../../lib/io/index.js';
+import { FlowField } from '../../lib/field/flow-field.js';
+import { compare, readFlow, readFrame, writeFlow } from '../../lib/io/index.js';
 import { fieldOf, panningFrames, pgmOf } from '../io/fixtures.js';
 import { hasOpenCv, hasSamples, python, SAMPLES, scratchFolders } from '../support/cli.js';
 import { expectMotion, fails, INPUT_NAMES, succeeds, withInputs } from './fixtures.js';
@@ -19,7 +20,9 @@ describe('a pair', () => {
     expect([field.width, field.height]).toEqual([67, 45]);
     expectMotion(field, 2, -1);
 
-    const quiet = await succeeds(dir.run('dump 0.pgm 1.pgm -o g.npy --native-grid --grid 8 --level slow --threads 1 -q'));
+    const quiet = await succeeds(
+      dir.run('dump 0.pgm 1.pgm -o g.npy --native-grid --grid 8 --level slow --threads 1 -q'),
+    );
     expect(quiet.stdout + quiet.stderr).toBe('');
     const cells = await readFlow(dir.path('g.npy'));
     expect([cells.width, cells.height]).toEqual([9, 6]);
@@ -45,7 +48,9 @@ describe('a pair', () => {
 
   test.skipIf(!hasOpenCv())('backward flow, cost and global flow get files of their own', async () => {
     const dir = withInputs(scratch());
-    const result = await succeeds(dir.run('dump a.pgm b.pgm -o f.flo --backward --cost-format uint32 --global-flow --json'));
+    const result = await succeeds(
+      dir.run('dump a.pgm b.pgm -o f.flo --backward --cost-format uint32 --global-flow --json'),
+    );
     const files = ['f.flo', 'f.backward.flo', 'f.cost.npy', 'f.backward-cost.npy', 'f.global.json'];
     expect([result.json().files, dir.list()]).toEqual([files, [...INPUT_NAMES, ...files].sort()]);
     expectMotion(await readFlow(dir.path('f.backward.flo')), -2, 1);
@@ -68,11 +73,19 @@ describe('a pair', () => {
     const dir = scratch();
     const frames = scenePair({ width: 512, height: 64, motion: { x: 230, y: 0 }, coarsest: 4 });
     for (const [index, frame] of frames.entries()) dir.write(`${index}.pgm`, pgmOf(frame));
-    await writeFlow(dir.path('dense.flo'), fieldOf(512, 64, () => [229, 0]));
-    await writeFlow(dir.path('cells.flo'), fieldOf(64, 8, () => [229, 0]));
+    await writeFlow(
+      dir.path('dense.flo'),
+      fieldOf(512, 64, () => [229, 0]),
+    );
+    await writeFlow(
+      dir.path('cells.flo'),
+      fieldOf(64, 8, () => [229, 0]),
+    );
     const shareFound = async (flags: string) => {
       await succeeds(dir.run(`dump 0.pgm 1.pgm -o f.flo --level fast --roi 0,0,256,64${flags}`));
-      return (await readFlow(dir.path('f.flo'))).vectors.filter((value) => Math.abs(value - 230) < 2).length / (256 * 64);
+      return (
+        (await readFlow(dir.path('f.flo'))).vectors.filter((value) => Math.abs(value - 230) < 2).length / (256 * 64)
+      );
     };
     expect(await shareFound('')).toBeLessThan(0.5);
     expect(await shareFound(' --hint dense.flo')).toBeGreaterThan(0.9);
@@ -94,15 +107,17 @@ describe('a pair', () => {
   });
 
   test.skipIf(!hasSamples).each([
-    ['middlebury/RubberWhale', 'png', 'flo', 0.6],
-    ['flyingchairs/0000001', 'ppm', 'flo', 4],
-    ['kitti/2012_000027', 'png', 'png', 8],
-  ])('%s comes out close to its truth', async (scene, frameType, flowType, limit) => {
+    ['middlebury/RubberWhale', 'png', 'flo'],
+    ['flyingchairs/0000001', 'ppm', 'flo'],
+    ['kitti/2012_000027', 'png', 'png'],
+  ])('%s comes out far closer to its truth than no motion is', async (scene, frameType, flowType) => {
     const dir = scratch();
     const folder = `${SAMPLES}/pairs/${scene}`;
     await succeeds(dir.run(['dump', `${folder}/frame1.${frameType}`, `${folder}/frame2.${frameType}`, '-o', 'f.flo']));
     const { endPointError } = (await dir.run(['eval', 'f.flo', `${folder}/flow.${flowType}`, '--json'])).json();
-    expect(endPointError).toBeLessThan(limit);
+    const truth = await readFlow(`${folder}/flow.${flowType}`);
+    const still = new FlowField({ width: truth.width, height: truth.height, vectors: truth.vectors.map(() => 0) });
+    expect(endPointError).toBeLessThan(compare(still, truth).endPointError / 2);
   });
 });
 

@@ -28,7 +28,11 @@ describe('a sequence', () => {
   test('--start, --step and --frames pick frames, and files are named by the first of each pair', async () => {
     const dir = withInputs(scratch(), 12);
     // Standard input stays open: the run must end when it has its frames.
-    await succeeds(dir.run('dump - -o out --start 1 --step 3 --frames 3', { shell: '"$@" < <(cat clip.y4m; exec sleep 100 2>&-); s=$?; kill $!; exit $s' }));
+    await succeeds(
+      dir.run('dump - -o out --start 1 --step 3 --frames 3', {
+        shell: '"$@" < <(cat clip.y4m; exec sleep 100 2>&-); s=$?; kill $!; exit $s',
+      }),
+    );
     expect(dir.list('out')).toEqual([RECORD, ...numbered([1, 4])]);
     expectMotion(await readFlow(dir.path('out/000004.flo')), 6, -3);
   });
@@ -42,7 +46,9 @@ describe('a sequence', () => {
 
   test('keeps the other results in subfolders', async () => {
     const dir = withInputs(scratch(), 3);
-    const result = await succeeds(dir.run('dump clip.y4m -o out --format xy --bound 1.5 --backward --cost --global-flow'));
+    const result = await succeeds(
+      dir.run('dump clip.y4m -o out --format xy --bound 1.5 --backward --cost --global-flow'),
+    );
     expect(result.stderr).toMatch(/\d+ vectors clamped to the --bound of ±1.5 px/);
     const endings = ['_x.jpg', '_y.jpg'].flatMap((ending) => [`#${ending}`, `backward/#${ending}`]);
     const patterns = [...endings, 'cost/#.npy', 'backward-cost/#.npy', 'global/#.json'];
@@ -50,7 +56,10 @@ describe('a sequence', () => {
     expect(Object.keys(dir.tree('out')).sort()).toEqual([RECORD, ...names].sort());
     const centre = async (name: string) => (await readFrame(dir.path(`out/${name}`))).data[24 * 64 + 32];
     expect([await centre('000001_x.jpg'), await centre('backward/000001_x.jpg')]).toEqual([255, 0]);
-    expect(JSON.parse(dir.read('out/global/000001.json').toString())).toMatchObject({ frame: 1, x: expect.closeTo(2, 0) });
+    expect(JSON.parse(dir.read('out/global/000001.json').toString())).toMatchObject({
+      frame: 1,
+      x: expect.closeTo(2, 0),
+    });
   });
 
   test('has one colour scale, which it prints', async () => {
@@ -93,7 +102,8 @@ describe('a sequence', () => {
 
 describe('progress', () => {
   test('is plain lines in a log', async () => {
-    const shell = '(head -c 70000 clip.y4m; until [ -e out/000001.flo ]; do sleep 0.1; done; sleep 1; tail -c +70001 clip.y4m) | "$@"';
+    const shell =
+      '(head -c 70000 clip.y4m; until [ -e out/000001.flo ]; do sleep 0.1; done; sleep 1; tail -c +70001 clip.y4m) | "$@"';
     const { stderr } = await succeeds(withInputs(scratch(), 30).run('dump - -o out', { shell }));
     expect(stderr).toMatch(/^standard input: \d+ pairs, [\d.]+ pairs\/s$/m);
     expect(stderr).not.toMatch(/\r|\[K/);
@@ -119,7 +129,11 @@ describe.skipIf(!hasFfmpeg())('video', () => {
     const dir = scratch();
     const frames = panningFrames(3, 65, 47);
     dir.write('clip.y4m', y4mOf([0, 1, 1, 2, 2, 0].map((index) => frames[index])).subarray(0, -9));
-    await fails(dir.run('dump clip.y4m -o -f%d.mp4 --backward --global-flow --color-scale 3'), 2, /cut short in frame 5/);
+    await fails(
+      dir.run('dump clip.y4m -o -f%d.mp4 --backward --global-flow --color-scale 3'),
+      2,
+      /cut short in frame 5/,
+    );
     expect(dir.list()).toEqual(['-f%d.backward.mp4', '-f%d.global', '-f%d.mp4', 'clip.y4m']);
     for (const name of ['-f%d.mp4', '-f%d.backward.mp4']) {
       const { items } = await drain(readFrames(dir.path(name)));

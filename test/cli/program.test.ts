@@ -19,7 +19,9 @@ describe('the program', () => {
 
   test('prints one object for a failure too, with --json', async () => {
     const usage = await fails(runCli(['eval', '--json']), 2, /missing required argument/);
-    expect(usage.json()).toEqual({ error: { code: 'ERR_VALIDATION', message: "missing required argument 'estimate'" } });
+    expect(usage.json()).toEqual({
+      error: { code: 'ERR_VALIDATION', message: "missing required argument 'estimate'" },
+    });
     const input = await fails(scratch().run('eval a.flo b.flo --json'), 2, /a.flo: no such file/);
     expect(input.json().error.code).toBe('ERR_INPUT');
   });
@@ -47,8 +49,25 @@ describe('the program', () => {
 describe('eval', () => {
   test('prints both figures, across formats', async () => {
     const dir = scratch();
-    await writeFlow(dir.path('truth.png'), fieldOf(4, 1, (x) => [x ? 1 : Number.NaN, 0]), { format: 'kitti' });
-    await writeFlow(dir.path('guess.npy'), fieldOf(4, 1, (x) => [[9, 9], [1, 0], [4, 4], [Number.NaN, 0]][x]));
+    await writeFlow(
+      dir.path('truth.png'),
+      fieldOf(4, 1, (x) => [x ? 1 : Number.NaN, 0]),
+      { format: 'kitti' },
+    );
+    await writeFlow(
+      dir.path('guess.npy'),
+      fieldOf(
+        4,
+        1,
+        (x) =>
+          [
+            [9, 9],
+            [1, 0],
+            [4, 4],
+            [Number.NaN, 0],
+          ][x],
+      ),
+    );
     const { stdout } = await succeeds(dir.run('eval guess.npy truth.png'));
     expect(stdout).toMatch(/end-point error +2.5000 px\noutlier rate +50.00%.*\n.*\nmissing +1 /);
     expect((await dir.run('eval guess.npy truth.png --json')).json()).toEqual({
@@ -59,7 +78,10 @@ describe('eval', () => {
   test('refuses other sizes, and fields with nothing in common', async () => {
     const dir = scratch();
     await writeFlow(dir.path('a.flo'), lopsidedField());
-    await writeFlow(dir.path('b.flo'), fieldOf(3, 5, () => [Number.NaN, 0]));
+    await writeFlow(
+      dir.path('b.flo'),
+      fieldOf(3, 5, () => [Number.NaN, 0]),
+    );
     await fails(dir.run('eval a.flo b.flo'), 2, /a.flo: it is 5×3, but b.flo is 3×5/);
     await fails(dir.run('eval b.flo b.flo'), 2, /no pixel is known/);
   });
@@ -77,7 +99,10 @@ describe('convert', () => {
 
   test('tells the colour scale, that a picture is only that, and what was clamped', async () => {
     const dir = scratch();
-    await writeFlow(dir.path('a.flo'), fieldOf(2, 1, (x) => [600 * x, 0]));
+    await writeFlow(
+      dir.path('a.flo'),
+      fieldOf(2, 1, (x) => [600 * x, 0]),
+    );
     expect((await succeeds(dir.run('convert a.flo a.png'))).stderr).toMatch(/scale: 600 px[\s\S]*only a picture/);
     await succeeds(dir.run('convert a.flo a.png --color-scale 1200'));
     expect([...(await readFrame(dir.path('a.png'))).data]).toEqual([255, 255, 255, 255, 127, 127]);

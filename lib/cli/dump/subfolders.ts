@@ -19,7 +19,7 @@ function candidatesFor(path: string): (string | undefined)[] {
 
 /** A name that no other path has. */
 function uniqueName(path: string): string {
-  const stem = posix.basename(path).replace(VIDEO_EXTENSION, '');
+  const stem = (path.split('/').findLast(isName) ?? '').replace(VIDEO_EXTENSION, '');
   return `${[...stem].slice(0, 50).join('')}_${digest(systemPath(path)).slice(0, 12)}`;
 }
 

@@ -51,7 +51,8 @@ const ARCTANGENT = Float64Array.from(
 function turnOf(x: number, y: number): number {
   const across = Math.abs(x);
   const along = Math.abs(y);
-  const position = (ARCTANGENT_STEPS * Math.min(across, along)) / (Math.max(across, along) || 1);
+  const slope = along > across ? across / along : along > 0 ? along / across : 0;
+  const position = ARCTANGENT_STEPS * slope;
   const step = position | 0;
   const eighth = ARCTANGENT[step] + (position - step) * (ARCTANGENT[step + 1] - ARCTANGENT[step]);
   const quarter = along > across ? 0.25 - eighth : eighth;
@@ -76,15 +77,7 @@ export function naturalScale({ vectors }: FlowField): number {
   return Math.sqrt(longest) || 1;
 }
 
-/**
- * Paints a field with the Middlebury colour wheel, one pixel for each cell. Right is red, down yellow, left light
- * blue and up violet. No motion is white, and unknown is black.
- */
-export function colorize(field: FlowField, options: ColorOptions = {}): ColorPicture {
-  const { width, height, vectors } = expectField('field', field);
-  expectKeys('options', options, ['scale']);
-  const scale = expectLength('options.scale', options.scale ?? naturalScale(field));
-  const data = new Uint8Array(3 * width * height);
+function paint(vectors: Float32Array, scale: number, data: Uint8Array): void {
   for (let from = 0, to = 0; from < vectors.length; from += 2, to += 3) {
     const x = vectors[from];
     const y = vectors[from + 1];
@@ -100,5 +93,17 @@ export function colorize(field: FlowField, options: ColorOptions = {}): ColorPic
     data[to + 1] = base - gain * (255 - WHEEL[at + 1] - blend * (WHEEL[at + 4] - WHEEL[at + 1]));
     data[to + 2] = base - gain * (255 - WHEEL[at + 2] - blend * (WHEEL[at + 5] - WHEEL[at + 2]));
   }
+}
+
+/**
+ * Paints a field with the Middlebury colour wheel, one pixel for each cell. Right is red, down yellow, left light
+ * blue and up violet. No motion is white, and unknown is black.
+ */
+export function colorize(field: FlowField, options: ColorOptions = {}): ColorPicture {
+  const { width, height, vectors } = expectField('field', field);
+  expectKeys('options', options, ['scale']);
+  const scale = expectLength('options.scale', options.scale ?? naturalScale(field));
+  const data = new Uint8Array(3 * width * height);
+  paint(vectors, scale, data);
   return { width, height, data, format: 'rgb', scale };
 }

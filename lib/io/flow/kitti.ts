@@ -42,6 +42,6 @@ export async function encodeKitti({ width, height, vectors }: FlowField): Promis
     samples[to + 2] = 1;
   }
   const pipeline = await openPicture(samples, { raw: { width, height, channels: 3 } });
-  const png = await pipeline.toColourspace('rgb16').png({ compressionLevel: 3, adaptiveFiltering: true }).toBuffer();
+  const png = await pipeline.toColourspace('rgb16').png({ compressionLevel: 2, adaptiveFiltering: true }).toBuffer();
   return { png, clamped };
 }
