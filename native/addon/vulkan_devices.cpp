@@ -2,7 +2,7 @@
 #include <span>
 
 #include "addon/vulkan_exports.h"
-#include "vulkan/device.h"
+#include "vulkan/submission.h"
 
 namespace vkof::addon {
 
@@ -102,6 +102,7 @@ void defineDeviceFunctions(Napi::Object exports) {
     const bool shared = call[2].ToBoolean();
     return wrapLater(call.Env(),
                      [physical = *unwrap<PhysicalDevice>(call[0]), config = toDeviceConfig(call[1]), shared] {
+                       vulkan::Submission::reapAbandoned();
                        return shared ? Device::shared(physical, config) : std::make_shared<Device>(physical, config);
                      });
   });

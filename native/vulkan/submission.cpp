@@ -30,36 +30,69 @@ std::vector<VkSemaphoreSubmitInfo> toSubmitInfos(const std::vector<SemaphoreUse>
   throw Failure(call, resultName(health), health == VK_TIMEOUT ? "the device did not finish its work in time" : "");
 }
 
-// Freeing what a hung device still uses could hang or crash the process, so it is kept for good.
-void abandon(std::shared_ptr<const void> objects) {
-  struct Abandoned {
-    std::mutex mutex;
-    Dependencies objects;
-  };
-  static Abandoned& abandoned = *new Abandoned;
-  const std::lock_guard lock(abandoned.mutex);
-  abandoned.objects.keep(std::move(objects));
-}
-
 }  // namespace
 
+struct Submission::Work {
+  std::shared_ptr<Device> device;
+  std::vector<Batch> batches;
+  // Each batch's queue's progress semaphore, and its value once the batch has run.
+  std::vector<std::pair<VkSemaphore, uint64_t>> unfinished;
+
+  // Waits for the last batch first: the earlier ones are usually done by then, so the thread sleeps once.
+  VkResult waitFor(std::chrono::nanoseconds slice) {
+    for (; !unfinished.empty(); unfinished.pop_back()) {
+      const VkSemaphoreWaitInfo info{.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
+                                     .semaphoreCount = 1,
+                                     .pSemaphores = &unfinished.back().first,
+                                     .pValues = &unfinished.back().second};
+      const VkResult result = device->table().vkWaitSemaphores.unchecked()(device->handle(), &info, slice.count());
+      if (result == VK_SUCCESS) continue;
+      if (result != VK_ERROR_DEVICE_LOST) return result;
+      // On a lost device, work counts as finished.
+      device->markLost(result);
+    }
+    return VK_SUCCESS;
+  }
+};
+
+// Freeing what a hung device still uses could hang or crash the process, so it waits here, maybe for good.
+struct Submission::Abandoned {
+  std::mutex mutex;
+  std::vector<std::unique_ptr<Work>> work;
+
+  static Abandoned& all() {
+    static Abandoned& abandoned = *new Abandoned;
+    return abandoned;
+  }
+};
+
+void Submission::reapAbandoned() {
+  Abandoned& abandoned = Abandoned::all();
+  const std::lock_guard lock(abandoned.mutex);
+  std::erase_if(abandoned.work, [](const auto& work) { return work->waitFor({}) == VK_SUCCESS; });
+}
+
 Submission::Submission(std::shared_ptr<Device> device, std::vector<Batch> batches)
-    : held_(std::make_unique<Held>(Held{std::move(device), std::move(batches)})) {
-  progress_.reserve(held_->batches.size());
-  finishedAt_.reserve(held_->batches.size());
+    : work_(std::make_unique<Work>(Work{std::move(device), std::move(batches), {}})) {
+  work_->unfinished.reserve(work_->batches.size());
   try {
-    for (const Batch& batch : held_->batches) submit(batch);
+    for (const Batch& batch : work_->batches) submit(batch);
   } catch (...) {
     failure_ = std::current_exception();
   }
 }
 
 Submission::~Submission() {
-  if (running_) abandon(std::move(held_));
+  // A thread that is being terminated may never get as far as wait().
+  finish(kGraceAtExit, false);
+  if (work_->unfinished.empty()) return;
+  Abandoned& abandoned = Abandoned::all();
+  const std::lock_guard lock(abandoned.mutex);
+  abandoned.work.push_back(std::move(work_));
 }
 
 void Submission::submit(const Batch& batch) {
-  Device& device = *held_->device;
+  Device& device = *work_->device;
   const auto& queueSubmit = device.table().vkQueueSubmit2;
   if (device.health() != VK_SUCCESS) failAsLost(queueSubmit.name(), device.health());
 
@@ -84,47 +117,32 @@ void Submission::submit(const Batch& batch) {
   const VkResult result = queueSubmit.unchecked()(queue.handle, 1, &info, VkFence{});
   if (result == VK_ERROR_DEVICE_LOST) device.markLost(result);
   if (result < 0) throw Failure(queueSubmit.name(), resultName(result));
-  progress_.push_back(queue.progress);
-  finishedAt_.push_back(++queue.submitted);
-  running_ = true;
+  work_->unfinished.emplace_back(queue.progress, ++queue.submitted);
 }
 
-VkResult Submission::waitForQueues(std::chrono::milliseconds timeout, const std::atomic<bool>& stopping) {
-  const Device& device = *held_->device;
-  const auto& waitSemaphores = device.table().vkWaitSemaphores;
+void Submission::finish(std::chrono::milliseconds timeout, const std::atomic<bool>& stopping) {
+  Device& device = *work_->device;
   auto deadline = Clock::now() + timeout;
-  // Last first: the earlier batches are usually done by then, so the thread sleeps once.
-  while (!progress_.empty()) {
-    const VkSemaphoreWaitInfo info{.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
-                                   .semaphoreCount = 1,
-                                   .pSemaphores = &progress_.back(),
-                                   .pValues = &finishedAt_.back()};
-    const VkResult result = waitSemaphores.unchecked()(device.handle(), &info, kWaitSlice.count());
-    if (result == VK_ERROR_DEVICE_LOST) return result;
-    if (result == VK_SUCCESS) {
-      progress_.pop_back();
-      finishedAt_.pop_back();
-      continue;
-    }
-    // The work goes on after any other error, so the wait must too.
+  for (;;) {
+    const bool hung = device.health() == VK_TIMEOUT;
+    const VkResult result = work_->waitFor(hung ? std::chrono::nanoseconds{} : kWaitSlice);
+    if (result == VK_SUCCESS || hung) return;
+    // The work goes on after such an error, so the wait must too.
     if (result < 0) {
-      if (!failure_) failure_ = std::make_exception_ptr(Failure(waitSemaphores.name(), resultName(result)));
+      if (!failure_)
+        failure_ = std::make_exception_ptr(Failure(device.table().vkWaitSemaphores.name(), resultName(result)));
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
     if (stopping) deadline = std::min(deadline, Clock::now() + kGraceAtExit);
-    if (Clock::now() >= deadline || device.health() == VK_TIMEOUT) return VK_TIMEOUT;
+    if (Clock::now() >= deadline) return device.markLost(VK_TIMEOUT);
   }
-  return VK_SUCCESS;
 }
 
 void Submission::wait(std::chrono::milliseconds timeout, const std::atomic<bool>& stopping) {
-  Device& device = *held_->device;
-  const VkResult outcome = waitForQueues(timeout, stopping);
-  // On a lost device, work counts as finished.
-  running_ = outcome == VK_TIMEOUT;
-  if (outcome != VK_SUCCESS) device.markLost(outcome);
+  finish(timeout, stopping);
   if (failure_) std::rethrow_exception(failure_);
   // A lost device may report its work as finished without having done it.
+  const Device& device = *work_->device;
   if (device.health() != VK_SUCCESS) failAsLost(device.table().vkWaitSemaphores.name(), device.health());
 }
 

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <exception>
 #include <memory>
 #include <vector>
 
@@ -32,6 +33,9 @@ struct Batch {
 // Work on a device's queues. It owns all that the work uses, and lets go only once the device has.
 class Submission {
  public:
+  // Frees what hung devices still held, for those that have come back since.
+  static void reapAbandoned();
+
   // Submits the batches in order. A failure is kept for wait(), as earlier batches may be running by then.
   Submission(std::shared_ptr<Device> device, std::vector<Batch> batches);
   Submission(const Submission&) = delete;
@@ -42,18 +46,14 @@ class Submission {
   void wait(std::chrono::milliseconds timeout, const std::atomic<bool>& stopping);
 
  private:
-  void submit(const Batch& batch);
-  VkResult waitForQueues(std::chrono::milliseconds timeout, const std::atomic<bool>& stopping);
+  struct Work;
+  struct Abandoned;
 
-  struct Held {
-    std::shared_ptr<Device> device;
-    std::vector<Batch> batches;
-  };
-  std::unique_ptr<Held> held_;
-  std::vector<VkSemaphore> progress_;
-  std::vector<uint64_t> finishedAt_;
+  void submit(const Batch& batch);
+  void finish(std::chrono::milliseconds timeout, const std::atomic<bool>& stopping);
+
+  std::unique_ptr<Work> work_;
   std::exception_ptr failure_;
-  bool running_ = false;
 };
 
 }  // namespace vkof::vulkan
