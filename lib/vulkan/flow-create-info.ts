@@ -28,7 +28,7 @@ export interface FlowCreateInfo {
   /** Needed with the cost flag. Without the flag, the driver is given 0. */
   costFormat?: number;
   outputGridSize: number;
-  /** Needed with the hint flag, and 0 without it. */
+  /** Needed with the hint flag. Without the flag, NVIDIA's driver is given 0, and ARM's must be. */
   hintGridSize?: number;
   /** Default 0, which leaves it to the driver. */
   performanceLevel?: number;
@@ -157,20 +157,17 @@ export function imageShape(info: CheckedFlowCreateInfo, role: Role): { format: n
   }
 }
 
-/** Refuses an image of the wrong format or extent for a role, or one whose `createdFor` usage is another role's. */
-export function checkImageFits(
-  field: string,
-  image: Image,
-  createdFor: number,
-  info: CheckedFlowCreateInfo,
-  role: Role,
-): void {
+/** Refuses an image of the wrong format or extent for a role. */
+export function checkImageShape(field: string, image: Image, info: CheckedFlowCreateInfo, role: Role): void {
   const describe = (format: number, { width, height }: Extent2D): string =>
     `${width}×${height} ${nameOf(VkFormat, format)}`;
   const { format, extent } = imageShape(info, role);
   if (image.kind.format !== format || image.extent.width !== extent.width || image.extent.height !== extent.height) {
     refuse(field, describe(image.kind.format, image.extent), `a view of a ${describe(format, extent)} image`);
   }
-  if (createdFor !== ROLES[role])
-    refuse(field, image, `a view of an image whose image-format info has the ${role} usage`);
+}
+
+/** Refuses an image whose image-format info had a `usage` other than the role's, or that had none. */
+export function checkImageRole(field: string, usage: number, role: Role): void {
+  if (usage !== ROLES[role]) refuse(`the image-format usage of ${field}`, usage, `${ROLES[role]}, for ${role}`);
 }

@@ -5,7 +5,7 @@ import { type CommandBuffer, checkRecorded, checkRecording } from '../core/comma
 import { checkIdle, Handle } from '../core/handle.js';
 import type { ImageView } from '../core/images.js';
 import { checkLayoutAmong } from '../core/layouts.js';
-import { checkImageFits } from '../flow-create-info.js';
+import { checkImageRole, checkImageShape } from '../flow-create-info.js';
 import * as vk from '../generated/constants.js';
 import { VkDataGraphOpticalFlowExecuteFlagBitsARM, VkPipelineBindPoint } from '../generated/enumerations.js';
 import type { CheckedVuid } from '../rules.js';
@@ -121,7 +121,8 @@ function checkPorts(commandBuffer: CommandBuffer, { description }: Pipeline): Im
       refuse(field, descriptor?.imageView, 'written to a descriptor set that is bound, and not destroyed');
     }
     const { image } = descriptor.imageView;
-    checkImageFits(field, image, image.kind.dataGraphUsage, description.info, role);
+    checkImageRole(field, image.kind.dataGraphUsage, role);
+    checkImageShape(field, image, description.info, role);
     checkLayoutAmong(`the layout of ${field}`, descriptor.imageLayout, [layout], LAYOUT_VUID);
     return descriptor.imageView;
   });

@@ -51,7 +51,7 @@ export abstract class Handle {
 
   /** Keeps a handle's insides out of logs and error messages. */
   [Symbol.for('nodejs.util.inspect.custom')](): string {
-    return `[${this.#destroyed ? 'destroyed ' : ''}${this.objectType}]`;
+    return `[${Handle.isLive(this) ? '' : 'destroyed '}Vk${this.constructor.name}]`;
   }
 }
 

@@ -1,10 +1,10 @@
 import { vulkanAddon } from '../../addon/vulkan.js';
-import { checkEnum, nameOf, namesOf, refuse } from '../checks.js';
+import { checkEnum, nameOf, refuse } from '../checks.js';
 import { checkDevice, type Device } from '../core/device.js';
 import { checkIdle, checkParameter, Handle } from '../core/handle.js';
 import { ImageView } from '../core/images.js';
 import { checkLayoutAmong } from '../core/layouts.js';
-import { checkImageFits, ENABLE_COST, ENABLE_HINT, type Role } from '../flow-create-info.js';
+import { checkImageRole, checkImageShape, ENABLE_COST, ENABLE_HINT, type Role } from '../flow-create-info.js';
 import * as vk from '../generated/constants.js';
 import { VkImageLayout, VkOpticalFlowSessionBindingPointNV } from '../generated/enumerations.js';
 import { OpticalFlowSessionNV } from './session.js';
@@ -69,14 +69,16 @@ export function bindOpticalFlowSessionImageNV(
   );
   checkEnum('layout', layout, VkImageLayout, 'VUID-vkBindOpticalFlowSessionImageNV-layout-parameter');
   if (view !== null) checkParameter(command, 'view', view, ImageView, device);
-  const points = requiredPoints(session);
-  const role = points.get(bindingPoint);
-  if (role === undefined) {
-    const allowed = `one that the session's flags call for (${namesOf(VkOpticalFlowSessionBindingPointNV, [...points.keys()])})`;
-    refuse('bindingPoint', nameOf(VkOpticalFlowSessionBindingPointNV, bindingPoint), allowed);
-  }
+  const [, role] =
+    BINDING_POINTS.find(([point]) => point === bindingPoint) ??
+    refuse('bindingPoint', bindingPoint, 'other than UNKNOWN');
   if (view !== null) {
-    checkImageFits('view', view.image, view.image.kind.opticalFlowUsage, session.info, role);
+    const { image } = view;
+    checkImageRole('view', image.kind.opticalFlowUsage, role);
+    if (!(image.kind.usage & vk.IMAGE_USAGE_SAMPLED_BIT))
+      refuse('view', view, "of an image with sampled usage, as NVIDIA's sample has");
+    // The create info fixes no shape for a point that the session does not use.
+    if (requiredPoints(session).has(bindingPoint)) checkImageShape('view', image, session.info, role);
     checkLayoutAmong('layout', layout, [vk.IMAGE_LAYOUT_GENERAL]);
   }
   checkIdle('session', session);

@@ -104,18 +104,18 @@ export function checkSessionCreateInfoNV(given: FlowCreateInfo, capabilities: Ca
     'VUID-VkOpticalFlowSessionCreateInfoNV-flags-07592',
   );
 
+  // NVIDIA's driver has failed on a hint grid without hints, which the spec allows.
+  if (!(info.flags & ENABLE_HINT)) return { ...info, hintGridSize: 0 };
   const field = 'createInfo.hintGridSize';
-  if (info.flags & ENABLE_HINT) {
-    checkGrid(
-      field,
-      hintGridSize,
-      limits.supportedHintGridSizes,
-      'VUID-VkOpticalFlowSessionCreateInfoNV-hintGridSize-07587',
-    );
-    // The spec is silent on these two, but NVIDIA's own documents and drivers are not.
-    if (hintGridSize < info.outputGridSize)
-      refuse(field, hintGridSize, `at least the output grid, ${info.outputGridSize}`);
-  } else if (hintGridSize !== 0) refuse(field, hintGridSize, '0 without the hint flag');
+  checkGrid(
+    field,
+    hintGridSize,
+    limits.supportedHintGridSizes,
+    'VUID-VkOpticalFlowSessionCreateInfoNV-hintGridSize-07587',
+  );
+  // This rule is from NVIDIA's documents, not from the spec.
+  if (hintGridSize < info.outputGridSize)
+    refuse(field, hintGridSize, `at least the output grid, ${info.outputGridSize}`);
   return info;
 }
 
