@@ -53,8 +53,10 @@ function nearestName(name: string, known: readonly string[]): string {
   const typed = name.slice(0, 64).toLowerCase();
   const distances = known.map((candidate) => {
     const lower = candidate.toLowerCase();
-    const overlaps = typed.includes(lower) || lower.includes(typed);
-    return editDistance(typed, lower) / (overlaps ? 4 : 1);
+    const distance = editDistance(typed, lower);
+    // A name that was cut short beats any slip of the fingers. One with a word added ranks after two slips.
+    if (lower.includes(typed)) return distance / 100;
+    return typed.includes(lower) ? Math.min(distance, 2.5) : distance;
   });
   return known[distances.indexOf(Math.min(...distances))];
 }

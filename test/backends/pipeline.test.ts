@@ -1,0 +1,108 @@
+// What the GPU back ends ask of the driver. The conformance suite checks what comes back.
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import { dropIdleGpus } from '../../lib/backends/survey.js';
+import { sceneFrame } from '../../lib/conformance/scenes.js';
+import { createSession } from '../../lib/index.js';
+import * as vk from '../../lib/vulkan/index.js';
+import { driver, driverMissing, useDriver } from '../support/driver.js';
+
+const SIZE = { width: 256, height: 136 };
+// Each pair has a motion of its own, so a result from the wrong slot shows.
+const motionOf = (pair) => (pair % 5) - 2;
+const frames = (count) => {
+  let position = 0;
+  return Array.from({ length: count }, (_, index) => {
+    position += index > 0 ? motionOf(index - 1) : 0;
+    return sceneFrame({ ...SIZE, motion: { x: 1, y: 0 } }, position);
+  });
+};
+const centreX = ({ vectors, width, height }) => Math.round(vectors[((height >> 1) * width + (width >> 1)) * 2]) + 0;
+const open = (options) => createSession({ ...SIZE, backend: 'gpu', level: 'fast', ...options });
+
+async function drain(stream, each = () => {}) {
+  let index = 0;
+  for await (const result of stream) each(result, index++);
+  return index;
+}
+
+describe.skipIf(driverMissing)('a GPU session', () => {
+  useDriver('rtx4090');
+  afterEach(dropIdleGpus);
+
+  test.for(['rtx4090', 'a100', 'arm', 'arm-split'])(
+    'on %s streams in order, uploads each frame once, and then creates nothing',
+    async (profile) => {
+      driver.setProfile(profile);
+      await using session = await open({ backward: true, cost: true });
+      const check = ({ forward, backward }, pair) =>
+        expect([centreX(forward), centreX(backward)]).toEqual([motionOf(pair), 0 - motionOf(pair)]);
+      expect(await drain(session.stream(frames(12)), check)).toBe(11);
+      driver.resetStats();
+      expect(await drain(session.stream(frames(24)), check)).toBe(23);
+      expect(driver.stats()).toMatchObject({ uploads: 24, objectsCreated: 0 });
+      expect(driver.callCounts()).not.toHaveProperty('vkBindOpticalFlowSessionImageNV');
+    },
+  );
+
+  test('keeps one NVIDIA session, with temporal hints on in a stream and off for a pair', async () => {
+    await using session = await open();
+    await drain(session.stream(frames(3)));
+    expect(driver.stats().lastExecute.flags).toBe(0);
+    await session.compute(...frames(2));
+    expect(driver.stats().lastExecute.flags).toBe(vk.OPTICAL_FLOW_EXECUTE_DISABLE_TEMPORAL_HINTS_BIT_NV);
+    expect(driver.callCounts().vkCreateOpticalFlowSessionNV).toBe(1);
+  });
+
+  test.for([
+    [{ x: 130, y: 40, width: 9, height: 9 }, [{ x: 128, y: 32, width: 128, height: 32 }]],
+    [{ x: 130, y: 127, width: 9, height: 9 }, []],
+  ])('gives NVIDIA %o aligned, or as the whole frame, and returns only what was asked for', async ([region, sent]) => {
+    await using session = await open({ allowRegions: true });
+    const { forward } = await session.compute(...frames(2), { regions: [region] });
+    expect(driver.stats().lastExecute.regions).toEqual(sent);
+    const known = forward.vectors.filter(Number.isFinite);
+    expect(known.length).toBe(3 * 3 * 2);
+    for (let cell = 0; cell < 9; cell++) expect(Math.hypot(known[cell * 2] + 2, known[cell * 2 + 1])).toBeLessThan(1.5);
+  });
+
+  test('gives back a device that hung, once it has recovered', async () => {
+    const hung = await open({ timeout: 100 });
+    driver.hang();
+    await expect(hung.compute(...frames(2))).rejects.toMatchObject({ code: 'ERR_TIMEOUT' });
+    await hung.close();
+    driver.resume();
+    await vi.waitFor(async () => {
+      await (await open()).close();
+      await dropIdleGpus();
+      expect(driver.liveObjects()).toEqual({});
+    }, 20_000);
+  });
+
+  test('tells ARM which frame it has seen, and the magnitude hint', async () => {
+    driver.setProfile('arm');
+    await using forward = await open();
+    await drain(forward.stream(frames(3), { magnitudeHint: 7 }));
+    expect(driver.stats().lastExecute).toMatchObject({
+      flags: vk.DATA_GRAPH_OPTICAL_FLOW_EXECUTE_INPUT_IS_PREVIOUS_REFERENCE_BIT_ARM,
+      magnitudeHint: 7,
+    });
+    await forward.compute(...frames(2), { temporalHints: true });
+    expect(driver.stats().lastExecute).toMatchObject({ flags: 0, magnitudeHint: 0 });
+    await using both = await open({ backward: true });
+    await drain(both.stream(frames(3)));
+    expect(driver.stats().lastExecute.flags).toBe(
+      vk.DATA_GRAPH_OPTICAL_FLOW_EXECUTE_REFERENCE_IS_PREVIOUS_INPUT_BIT_ARM,
+    );
+  });
+
+  test('takes the narrow cost format, though the driver lists the wide one first', async () => {
+    await using session = await open({ cost: true });
+    expect((await session.compute(...frames(2))).forward.cost).toBeInstanceOf(Uint8Array);
+  });
+
+  test('falls back to colour frames on a device without gray ones', async () => {
+    driver.setProfile('rtx4090', { inputFormats: [vk.FORMAT_G8_B8R8_2PLANE_420_UNORM, vk.FORMAT_B8G8R8A8_UNORM] });
+    await using session = await open();
+    expect(centreX((await session.compute(...frames(2))).forward)).toBe(-2);
+  });
+});
