@@ -36,16 +36,18 @@ class Crew {
   void obey(const std::atomic<bool>* cancelled) { cancelled_ = cancelled; }
   [[nodiscard]] bool cancelled() const { return cancelled_ != nullptr && *cancelled_; }
 
-  // Calls `work(part, rows, scratch)` for all rows of `parts` outputs, in bands of `fewestRows` or more.
+  // Calls `work(part, rows, scratch)` for all rows of `parts` outputs, in bands that start at multiples of `unit`.
   template <typename Work>
-  void share(int parts, int height, int fewestRows, const Work& work) {
+  void share(int parts, int height, int unit, const Work& work) {
+    const int units = divideUp(height, unit);
     const int even = divideUp(pool_.threads(), parts);
-    const int bands = std::clamp(roundUp(divideUp(height, kMostRows), even), 1, std::max(1, height / fewestRows));
+    const int bands = std::min(roundUp(divideUp(height, kMostRows), even), units);
+    const auto start = [&](int band) { return std::min((units * band + bands / 2) / bands * unit, height); };
     pool_.run(parts * bands, [&](int task, int thread) {
       if (cancelled()) return;
       const FlushToZero flush;
       const int band = task / parts;
-      work(task % parts, Rows{height * band / bands, height * (band + 1) / bands}, scratch_[thread].as<void>());
+      work(task % parts, Rows{start(band), start(band + 1)}, scratch_[thread].as<void>());
     });
   }
 

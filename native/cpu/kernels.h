@@ -20,6 +20,12 @@ using Image = View<uint16_t>;
 constexpr int kGrayUnit = 64;
 constexpr int kImageMargin = 4;
 
+// An image blurred, and then every second pixel of that.
+struct Halves {
+  Image blurred;  // Optional.
+  Image half;
+};
+
 // For each pixel, four bytes: the direction of its gradient, and of the gradient below it.
 using Features = View<uint32_t>;
 constexpr int kFeatureMargin = 10;
@@ -30,50 +36,59 @@ struct Field {
   View<float> x;
   View<float> y;
 };
-constexpr int kFieldMargin = 2;
+constexpr int kFieldMargin = 4;
 
-// Where each patch finds a vector to try: at ((patch << 1) >> shift) + offset in `field`, times `scale`.
-struct Source {
-  Field field;
-  int shift = 1;
-  int offsetX = 0;
-  int offsetY = 0;
-  float scale = 1;
-  float bonus = 0;  // Taken off its cost.
-};
+// A pass of matching hands motion from row to row within bands of this many, which are never split between threads.
+constexpr int kScanRows = 32;
 
-// One pass over the 8x8 patches that start at every fourth pixel.
+// One pass over the patches, of which there is one for each 4x4 pixels.
 struct MatchJob {
   Features first;
   Features second;
-  Source prior;     // Tried first, and preferred.
-  Field neighbours;  // The last pass's result, to agree with. Optional.
-  const Source* sources = nullptr;
-  int sourceCount = 0;
+  Field prior;     // One item a cell, in pixels of the level above.
+  Field previous;  // The last pass's result. The first pass has none, and instead takes the next four.
+  Field parents;   // Optional: the matches of the level above.
+  Field seeds;     // Optional: hints, NaN where there is none.
+  float seedBonus = 0;
   int radius = 0;  // Of a full search around the prior.
-  bool descend = false;
-  bool subpixel = false;
+  bool upwards = false;
+  int reach = 1;  // How far to the side a patch looks for motions to try, up to kFieldMargin.
+  Field result;
+  View<float> confidence;  // From 0 to 1. Only the last pass has it, and then finds fractions of a pixel.
+};
+
+// Fits an affine motion around each patch to the matches that can be trusted: first down columns, then along rows.
+constexpr int kColumnTerms = 8;
+struct FitJob {
+  Image image;
+  Field prior;
+  Field matches;
+  Field opposite;
+  View<float> trust;  // The matches' confidence, which becomes zero where `opposite` does not lead back.
+  View<float> columnTerms[kColumnTerms];
   Field result;
 };
 
-// Trusts the patches that the opposite direction leads back to.
-struct CheckJob {
-  Field matches;
-  Field opposite;
-  int width = 0;  // Of the level.
-  int height = 0;
-  View<float> trust;
-};
-
-// Gives each 2x2 cell the best of its prior and the trusted patches around it.
+// Gives each 2x2 cell the best of its prior, the trusted matches around it and the fit.
 struct SelectJob {
   Features first;
   Features second;
-  Field prior;  // In pixels of the level above.
+  Field prior;
   Field matches;
+  Field fit;
   View<float> trust;
   Field result;
-  View<float> cellTrust;
+  View<float> support;  // From 0 to 1: how much trust is near each cell.
+};
+
+// Rates each cell's final motion from 0 to 255.
+struct CostJob {
+  Features first;
+  Features second;
+  const float* pairs = nullptr;  // One for each pixel, times `pairScale`.
+  float pairScale = 1;
+  View<float> support;
+  View<float> result;
 };
 
 struct MedianJob {
@@ -85,10 +100,10 @@ struct MedianJob {
 struct RefineJob {
   Image first;
   Image second;
+  int secondScale = 1;  // Its pixels to one of the first image, each way.
   Field start;  // One item a pixel, or one a cell.
   bool startIsCells = false;
-  float startScale = 1;
-  View<float> cellTrust;  // Optional.
+  View<float> support;
   int iterations = 0;
   float smoothness = 0;
   Field result;            // Optional.
@@ -112,20 +127,30 @@ struct Kernels {
   void (*colorRow)(const FrameView& frame, int y, PixelFormat target, uint8_t* out);
   void (*widenRow)(const uint8_t* gray, int width, uint16_t* out);
   void (*halveGrayRows)(const uint8_t* upper, const uint8_t* lower, int width, uint16_t* out);
-  void (*halve)(const Image& image, const Image& half, Rows rows, void* scratch);
+  void (*halveGray)(const View<uint8_t>& gray, const Halves& result, Rows rows, void* scratch);
+  void (*halve)(const Image& image, const Halves& result, Rows rows, void* scratch);
   void (*describe)(const Image& image, const Features& features, Rows rows, void* scratch);
   void (*match)(const MatchJob& job, Rows rows);
-  void (*check)(const CheckJob& job, Rows rows);
+  void (*sumColumns)(const FitJob& job, Rows columns, void* scratch);
+  void (*fitRows)(const FitJob& job, Rows rows, void* scratch);
   void (*select)(const SelectJob& job, Rows rows);
   void (*median)(const MedianJob& job, Rows rows);
   void (*refine)(const RefineJob& job, Rows rows, void* scratch);
+  void (*cost)(const CostJob& job, Rows rows);
   void (*upsample)(const UpsampleJob& job, Rows rows, void* scratch);
 };
 
-// The floats in one working row of `refine`, and the bytes of scratch that suffice for any kernel.
-constexpr int refinePitch(int width) { return roundUp(divideUp(width, 2), 16) + 16; }
+// No vector has more lanes.
+constexpr int kMostLanes = 16;
+
+// The floats in half a working row of `refine`.
+constexpr int refinePitch(int width) { return roundUp(divideUp(width, 2), kMostLanes) + kMostLanes; }
+
+// The bytes of scratch that `refine` needs on an image of this width, and that suffice for any other kernel.
 constexpr size_t scratchBytes(int width, int iterations) {
-  return (static_cast<size_t>(2 * iterations + 3) * 9 + 12) * 2 * refinePitch(width) * sizeof(float);
+  constexpr size_t kFitLines = (kColumnTerms + 12) * kMostLanes / 4;
+  const size_t lines = static_cast<size_t>(2 * iterations + 3) * 9 + 12;
+  return (lines < kFitLines ? kFitLines : lines) * 2 * refinePitch(width) * sizeof(float);
 }
 
 // The widest set that the processor, the operating system and VK_OPTICAL_FLOW_SIMD allow.

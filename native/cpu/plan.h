@@ -10,16 +10,15 @@ namespace vkof::cpu {
 struct Stage {
   int width = 0;
   int height = 0;
-  int passes = 0;  // Of patch matching; with none, the level only refines the one above.
+  int passes = 0;  // Of patch matching.
   int radius = 0;  // Of the full search.
   int warps = 0;
   int iterations = 0;  // For each warp.
+  float smoothness = 0;
 };
 
 struct Plan {
-  int loaded = 0;   // The level that a frame is copied into.
   int finest = 0;   // The last level that is solved.
-  int matched = 0;  // The last level at which patches are matched.
   int output = 0;   // The level whose pixels are the cells of the result.
   std::vector<Stage> stages;
 

@@ -9,7 +9,7 @@
 namespace vkof::cpu {
 
 // Kernels work on whole vectors, so every row of a plane may be read and written this many items past either end.
-constexpr int kRowSlack = 48;
+constexpr int kRowSlack = 64;
 
 constexpr int divideUp(int value, int divisor) { return (value + divisor - 1) / divisor; }
 constexpr int roundUp(int value, int multiple) { return divideUp(value, multiple) * multiple; }

@@ -21,62 +21,81 @@ Plane<uint32_t> makeFeatures(const Stage& stage) {
 
 }  // namespace
 
-Pyramid::Pyramid(const Plan& plan, const Kernels& kernels)
-    : plan_(plan), kernels_(kernels), images_(plan.stages.size()), grayRows_(2 * plan.stages[0].width) {
-  images_[plan.loaded] = Plane<uint16_t>(plan.stages[plan.loaded].width, plan.stages[plan.loaded].height);
+// Each level is derived from the one below. `load` makes level 0 or level 1 if that is cheaper than keeping the frame.
+Pyramid::Pyramid(Plan plan, const Kernels& kernels)
+    : plan_(std::move(plan)), kernels_(kernels), levels_(plan_.stages.size()) {
+  const Stage& frame = plan_.stages[0];
+  gray_ = Plane<uint8_t>(frame.width, plan_.finest == 1 ? frame.height : 2);
+  if (plan_.finest == 0) levels_[0].image = Plane<uint16_t>(frame.width, frame.height);
+  if (plan_.finest > 1) levels_[1].image = Plane<uint16_t>(plan_.stages[1].width, plan_.stages[1].height);
 }
 
 void Pyramid::load(const FrameView& frame) {
-  complete_ = false;
-  const Image& image = images_[plan_.loaded];
+  state_ = State::loaded;
   const auto gray = [&](int y) {
-    return kernels_.grayRow(frame, std::min(y, frame.height - 1), grayRows_.data() + y % 2 * frame.width);
+    return kernels_.grayRow(frame, std::min(y, frame.height - 1), gray_.row(y % gray_.height));
   };
-  for (int y = 0; y < image.height; ++y) {
-    if (plan_.loaded == 0) {
-      kernels_.widenRow(gray(y), frame.width, image.row(y));
-    } else {
-      kernels_.halveGrayRows(gray(2 * y), gray(2 * y + 1), frame.width, image.row(y));
+  for (int y = 0; y < frame.height; ++y) {
+    if (plan_.finest == 0) {
+      kernels_.widenRow(gray(y), frame.width, image(0).row(y));
+    } else if (plan_.finest == 1) {
+      if (const uint8_t* row = gray(y); row != gray_.row(y)) std::memcpy(gray_.row(y), row, frame.width);
+    } else if (y % 2 == 0) {
+      kernels_.halveGrayRows(gray(y), gray(y + 1), frame.width, image(1).row(y / 2));
     }
   }
 }
 
-void Pyramid::allocateDerived() {
-  if (!features_.empty()) return;
-  std::vector<Plane<uint32_t>> features(plan_.stages.size());
-  for (int level = plan_.loaded; level <= plan_.top(); ++level) {
+void Pyramid::allocate(State wanted) {
+  for (int level = plan_.finest; level <= plan_.top(); ++level) {
     const Stage& stage = plan_.stages[level];
-    if (level > plan_.loaded) images_[level] = Plane<uint16_t>(stage.width, stage.height);
-    if (level >= plan_.matched) features[level] = makeFeatures(stage);
+    Layer& layer = levels_[level];
+    const bool blurs = level > 0 && (level > plan_.finest || wanted == State::target);
+    if (layer.image.data == nullptr) layer.image = Plane<uint16_t>(stage.width, stage.height);
+    if (layer.blurred.data == nullptr && blurs) layer.blurred = Plane<uint16_t>(2 * stage.width, 2 * stage.height);
+    if (layer.features.data == nullptr) layer.features = makeFeatures(stage);
   }
-  features_ = std::move(features);
 }
 
-void Pyramid::complete(Pyramid& first, Pyramid& second, Crew& crew) {
-  std::vector<Pyramid*> pending;
-  if (!first.complete_) pending.push_back(&first);
-  if (!second.complete_ && &second != &first) pending.push_back(&second);
-  if (pending.empty()) return;
-  for (Pyramid* pyramid : pending) pyramid->allocateDerived();
+void Pyramid::halve(int level, State wanted, Rows rows, void* scratch) const {
+  const Halves result{level > plan_.finest || wanted == State::target ? blurred(level) : Image{}, image(level)};
+  if (level == 1 && plan_.finest == 1) {
+    kernels_.halveGray(gray_, result, rows, scratch);
+  } else {
+    kernels_.halve(image(level - 1), result, rows, scratch);
+  }
+}
+
+void Pyramid::complete(Pyramid& first, Pyramid& second, bool bothWays, Crew& crew) {
+  struct Task {
+    Pyramid* pyramid;
+    State wanted;
+  };
+  std::vector<Task> tasks{{&second, State::target}};
+  if (&first != &second) tasks.push_back({&first, bothWays ? State::target : State::source});
+  std::erase_if(tasks, [](const Task& task) { return task.pyramid->state_ >= task.wanted; });
+  if (tasks.empty()) return;
+  for (const Task& task : tasks) task.pyramid->allocate(task.wanted);
 
   const Plan& plan = first.plan_;
-  const Kernels& kernels = first.kernels_;
-  const int parts = static_cast<int>(pending.size());
-  for (int level = plan.loaded; level <= plan.top(); ++level) {
+  const int parts = static_cast<int>(tasks.size());
+  for (int level = plan.finest; level <= plan.top(); ++level) {
     const Stage& stage = plan.stages[level];
     const int fewestRows = divideUp(kFewestPixels, stage.width);
-    if (level > plan.loaded) {
+    if (level > 0) {
       crew.share(parts, stage.height, fewestRows, [&](int part, Rows rows, void* scratch) {
-        kernels.halve(pending[part]->images_[level - 1], pending[part]->images_[level], rows, scratch);
+        tasks[part].pyramid->halve(level, tasks[part].wanted, rows, scratch);
       });
     }
-    if (level >= plan.matched) {
+    {
       crew.share(parts, stage.height, fewestRows, [&](int part, Rows rows, void* scratch) {
-        kernels.describe(pending[part]->images_[level], pending[part]->features_[level], rows, scratch);
+        const Pyramid& pyramid = *tasks[part].pyramid;
+        pyramid.kernels_.describe(pyramid.image(level), pyramid.features(level), rows, scratch);
       });
     }
   }
-  for (Pyramid* pyramid : pending) pyramid->complete_ = !crew.cancelled();
+  if (crew.cancelled()) return;
+  for (const Task& task : tasks) task.pyramid->state_ = task.wanted;
 }
 
 }  // namespace vkof::cpu

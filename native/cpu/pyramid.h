@@ -10,26 +10,37 @@ namespace vkof::cpu {
 
 class Pyramid {
  public:
-  Pyramid(const Plan& plan, const Kernels& kernels);
+  Pyramid(Plan plan, const Kernels& kernels);
 
-  // Fills the plan's loaded level from the frame.
+  // Keeps the least of the frame from which the plan's levels can be derived.
   void load(const FrameView& frame);
 
-  // Derives the other levels and the features, where that has not been done since `load`.
-  static void complete(Pyramid& first, Pyramid& second, Crew& crew);
+  // Derives what a pair needs, where that has not been done since `load`.
+  static void complete(Pyramid& first, Pyramid& second, bool bothWays, Crew& crew);
 
-  [[nodiscard]] const Image& image(int level) const { return images_[level]; }
-  [[nodiscard]] const Features& features(int level) const { return features_[level]; }
+  [[nodiscard]] const Image& image(int level) const { return levels_[level].image; }
+  // The image with twice the pixels each way, to interpolate in without aliasing. Level 0 has none.
+  [[nodiscard]] const Image& blurred(int level) const { return levels_[level].blurred; }
+  [[nodiscard]] const Features& features(int level) const { return levels_[level].features; }
 
  private:
-  void allocateDerived();
+  // Only a frame that flow leads to needs its finest blurred image, which is the largest of all.
+  enum class State { loaded, source, target };
+
+  struct Layer {
+    Plane<uint16_t> image;
+    Plane<uint16_t> blurred;
+    Plane<uint32_t> features;
+  };
+
+  void allocate(State wanted);
+  void halve(int level, State wanted, Rows rows, void* scratch) const;
 
   const Plan plan_;
   const Kernels& kernels_;
-  std::vector<Plane<uint16_t>> images_;
-  std::vector<Plane<uint32_t>> features_;
-  std::vector<uint8_t> grayRows_;
-  bool complete_ = false;
+  Plane<uint8_t> gray_;
+  std::vector<Layer> levels_;
+  State state_ = State::loaded;
 };
 
 }  // namespace vkof::cpu

@@ -3,6 +3,7 @@
 #include "cpu/kernels/math.inl"
 // The rest build on the file above.
 #include "cpu/kernels/color.inl"
+#include "cpu/kernels/fit.inl"
 #include "cpu/kernels/image.inl"
 #include "cpu/kernels/match.inl"
 #include "cpu/kernels/refine.inl"
@@ -10,5 +11,5 @@
 #include "cpu/kernels/upsample.inl"
 
 constexpr Kernels kernelsNamed(const char* name) {
-  return {name, grayRow, colorRow, widenRow, halveGrayRows, halve, describe, match, check, selectCells, median, refine, upsample};
+  return {name, grayRow, colorRow, widenRow, halveGrayRows, halve<uint8_t>, halve<uint16_t>, describe, match, sumColumns, fitRows, selectCells, median, refine, rateCells, upsample};
 }

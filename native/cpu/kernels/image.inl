@@ -18,35 +18,53 @@ void halveGrayRows(const uint8_t* __restrict upper, const uint8_t* __restrict lo
   extendRow(out, divideUp(width, 2), kImageMargin);
 }
 
-// Filters with [1 3 3 1] each way, which centres a pixel on the four that it replaces.
-void halve(const Image& image, const Image& half, Rows rows, void* scratch) {
-  auto* __restrict column = static_cast<uint16_t*>(scratch);
-  const int span = image.width + 3;
-  const ptrdiff_t width = half.width;
+// The taps [1 3 3 1] / 8, arranged to stay within 16 bits.
+VKOF_INLINE uint16_t binomial(uint16_t a, uint16_t b, uint16_t c, uint16_t d) {
+  const auto inner = static_cast<uint16_t>(b + c);
+  const auto mean = static_cast<uint16_t>(static_cast<uint16_t>(a + d + inner) >> 1);
+  return static_cast<uint16_t>(static_cast<uint16_t>(mean + inner + 2) >> 2);
+}
+
+// Blurs each way, which moves a pixel's centre down and right by a half.
+template <typename Pixel>
+void blurRow(const View<Pixel>& image, int y, int width, uint16_t* __restrict column, uint16_t* __restrict out) {
+  const Pixel* a = image.nearestRow(y - 1);
+  const Pixel* b = image.nearestRow(y);
+  const Pixel* c = image.nearestRow(y + 1);
+  const Pixel* d = image.nearestRow(y + 2);
+  const int span = roundUp(width, 32);
+  if constexpr (sizeof(Pixel) == 1) {
+    for (int x = 0; x < span; ++x) column[x] = static_cast<uint16_t>(a[x] + d[x] + (b[x] + c[x]) * 3);
+  } else {
+    for (int x = 0; x < span; ++x) column[x] = binomial(a[x], b[x], c[x], d[x]);
+  }
+  extendRow(column, image.width, 3);
+  for (int x = 0; x < span; ++x) {
+    // Bytes need no scaling, as the taps of both passes multiply to kGrayUnit.
+    out[x] = sizeof(Pixel) == 1 ? static_cast<uint16_t>(column[x - 1] + column[x + 2] + (column[x] + column[x + 1]) * 3)
+                                : binomial(column[x - 1], column[x], column[x + 1], column[x + 2]);
+  }
+}
+
+template <typename Pixel>
+void halve(const View<Pixel>& image, const Halves& result, Rows rows, void* scratch) {
+  const ptrdiff_t width = result.half.width;
+  uint16_t* column = static_cast<uint16_t*>(scratch) + 32;
+  uint16_t* spare = column + roundUp(2 * result.half.width, 32) + 32;
+  const bool keep = result.blurred.data != nullptr;
   for (int y = rows.begin; y < rows.end; ++y) {
-    const uint16_t* a = image.nearestRow(2 * y - 1) - 1;
-    const uint16_t* b = image.nearestRow(2 * y) - 1;
-    const uint16_t* c = image.nearestRow(2 * y + 1) - 1;
-    const uint16_t* d = image.nearestRow(2 * y + 2) - 1;
-    for (int x = 0; x < span; ++x) {
-      const auto inner = static_cast<uint16_t>(b[x] + c[x]);
-      const auto mean = static_cast<uint16_t>(static_cast<uint16_t>(a[x] + d[x] + inner) >> 1);
-      column[x] = static_cast<uint16_t>(static_cast<uint16_t>(mean + inner + 2) >> 2);
-    }
-    uint16_t* __restrict out = half.row(y);
-    for (ptrdiff_t x = 0; x < width; ++x) {
-      const uint16_t* at = column + 2 * x;
-      const auto inner = static_cast<uint16_t>(at[1] + at[2]);
-      const auto mean = static_cast<uint16_t>(static_cast<uint16_t>(at[0] + at[3] + inner) >> 1);
-      out[x] = static_cast<uint16_t>(static_cast<uint16_t>(mean + inner + 2) >> 2);
-    }
-    extendRow(out, half.width, kImageMargin);
+    uint16_t* blurred = keep ? result.blurred.row(2 * y) : spare;
+    blurRow(image, 2 * y, 2 * width, column, blurred);
+    if (keep) blurRow(image, 2 * y + 1, 2 * width, column, result.blurred.row(2 * y + 1));
+    uint16_t* __restrict out = result.half.row(y);
+    for (ptrdiff_t x = 0, span = roundUp(width, 32); x < span; ++x) out[x] = blurred[2 * x];
+    extendRow(out, width, kImageMargin);
   }
 }
 
 // A gradient scaled to about unit length, so that light and contrast drop out, as two bytes.
 VKOF_INLINE Ints direction(Floats dx, Floats dy) {
-  const float kNoise = TUNE("fnoise", 2) * kGrayUnit;
+  const float kNoise = TUNE("fnoise", 1) * kGrayUnit;
   const Floats scale = roughInverse(abs(dx) + abs(dy) + kNoise) * 119.0F;
   constexpr float kMiddle = kFeatureless + 0.5F;
   return truncate(dx * scale + kMiddle) | (truncate(dy * scale + kMiddle) << 8);

@@ -1,146 +1,173 @@
 // Patch matching, with one patch in each lane.
 
-// Square patches of `Side` pixels that overlap by half, in one row of the first frame.
-template <int Side>
-class Patches {
+// A row of windows in the first frame, `Columns` pixels wide and four high. Each is centred on a square of half its
+// width, and those squares tile the frame.
+template <int Columns>
+class Windows {
  public:
-  VKOF_INLINE Patches(const Features& first, const Features& second, int column, int row)
-      : left_(countFrom(column) * static_cast<float>(kStep) - static_cast<float>(kStep / 2)),
-        top_(static_cast<float>(row * kStep - kStep / 2)),
-        right_(static_cast<float>(first.width)),
-        bottom_(static_cast<float>(first.height)),
-        first_(first.row(row * kStep - kStep / 2) + (column * kStep - kStep / 2)),
+  VKOF_INLINE Windows(const Features& first, const Features& second, int column, int row)
+      : corner_{countFrom(column) * static_cast<float>(kStep) + static_cast<float>(kLeft),
+                static_cast<float>(row * kStep + kTop)},
+        end_{static_cast<float>(first.width), static_cast<float>(first.height)},
+        first_(first.row(row * kStep + kTop) + (column * kStep + kLeft)),
         second_(second.data),
         stride_(second.stride) {}
 
-  // How unlike the second frame each patch is after a motion of whole pixels. Outside the frame is featureless.
+  // How unlike the second frame each window is after a motion of whole pixels. Outside the frame is featureless.
   [[nodiscard]] VKOF_INLINE Floats distance(Motions motion) const {
-    const Ints x = truncate(clamp(left_ + motion.x, -static_cast<float>(Side), right_));
-    const Ints y = truncate(clamp(top_ + motion.y, -static_cast<float>(Side), bottom_));
-    return toFloats(patchDistances<Side, Side / 2>(first_, second_, y * stride_ + x, 2 * ptrdiff_t{stride_}));
+    const Ints x = truncate(clamp(corner_.x + motion.x, -static_cast<float>(Columns), end_.x));
+    const Ints y = truncate(clamp(corner_.y + motion.y, -4.0F, end_.y));
+    return toFloats(patchDistances<Columns, 2>(first_, second_, y * stride_ + x, 2 * ptrdiff_t{stride_}));
   }
 
  private:
-  static constexpr int kStep = Side / 2;
-  Floats left_;
-  Floats top_;
-  Floats right_;
-  Floats bottom_;
+  static constexpr int kStep = Columns / 2;
+  static constexpr int kLeft = (kStep - Columns) / 2;
+  static constexpr int kTop = (kStep - 4) / 2;
+  Motions corner_;
+  Motions end_;
   const uint32_t* first_;
   const uint32_t* second_;
   int stride_;
 };
 
-VKOF_INLINE Motions sample(const Source& source, int column, int row) {
-  const Field& field = source.field;
-  const Floats x = toFloats(((truncate(countFrom(column)) << 1) >> source.shift) + source.offsetX);
-  const Ints index = truncate(clamp(x, 0.0F, static_cast<float>(field.x.width - 1)));
-  const int y = ((row << 1) >> source.shift) + source.offsetY;
-  return Motions{gather(field.x.nearestRow(y), index), gather(field.y.nearestRow(y), index)} * source.scale;
-}
-
-// Keeps the best of the motions that are tried.
+// Keeps the best of the motions that are tried. Straying from the prior and from neighbours has a price, up to a cap.
 class Search {
  public:
   VKOF_INLINE Search(const MatchJob& job, int column, int row)
-      : patches_(job.first, job.second, column, row),
-        prior_(sample(job.prior, column, row)),
-        hasNeighbours_(job.neighbours.x.data != nullptr) {
-    if (hasNeighbours_) {
-      neighbours_[0] = load(job.neighbours, column - 1, row);
-      neighbours_[1] = load(job.neighbours, column + 1, row);
-      neighbours_[2] = load(job.neighbours, column, row - 1);
-      neighbours_[3] = load(job.neighbours, column, row + 1);
-    }
-    best_ = hasNeighbours_ ? load(job.neighbours, column, row) : nearest(prior_);
-    cost_ = costOf(best_);
-  }
+      : windows_(job.first, job.second, column, row), prior_(priorOfPatches(job.prior, column, row)) {}
 
-  VKOF_INLINE void consider(Motions motion, float bonus = 0) {
-    // Trying the best again could change nothing.
-    const Mask differs = Floats(0.0F) < length(motion - best_);
-    if (!any(differs)) return;
-    const Floats cost = select(differs, costOf(motion) - bonus, cost_);
-    best_ = select(cost < cost_, motion, best_);
-    cost_ = min(cost, cost_);
-  }
-
-  void searchAroundPrior(int radius) {
-    const Motions centre = nearest(prior_);
-    for (int y = -radius; y <= radius; ++y) {
-      for (int x = -radius; x <= radius; ++x) consider(centre + Motions{static_cast<float>(x), static_cast<float>(y)});
-    }
-  }
-
-  VKOF_INLINE void descend() {
-    const Motions steps[] = {{1.0F, 0.0F}, {0.0F, 1.0F}};
-    for (const Motions& step : steps) {
-      const Motions centre = best_;
-      consider(centre - step);
-      consider(centre + step);
-    }
-  }
-
-  // The tip of a V through the distances on either side.
-  [[nodiscard]] VKOF_INLINE Motions subpixel() const {
-    const Floats centre = patches_.distance(best_);
-    return best_ + Motions{tip(centre, {1.0F, 0.0F}), tip(centre, {0.0F, 1.0F})};
-  }
-
+  [[nodiscard]] VKOF_INLINE Motions prior() const { return prior_; }
   [[nodiscard]] VKOF_INLINE Motions best() const { return best_; }
 
- private:
-  [[nodiscard]] VKOF_INLINE Floats tip(Floats centre, Motions step) const {
-    const Floats before = patches_.distance(best_ - step);
-    const Floats after = patches_.distance(best_ + step);
-    return clamp((before - after) / (max(max(before, after) - centre, 1.0F) * 2.0F), -0.75F, 0.75F);
+  VKOF_INLINE void addNeighbour(Motions neighbour) { neighbours_[neighbourCount_++] = neighbour; }
+
+  VKOF_INLINE void begin(Motions motion) {
+    best_ = motion;
+    distance_ = distanceOf(motion);
+    cost_ = distance_ + price(motion);
   }
 
-  [[nodiscard]] Floats costOf(Motions motion) const {
-    Floats cost = patches_.distance(motion) + min(length(motion - prior_), TUNE("pcap", 6)) * TUNE("pw", 60);
-    if (hasNeighbours_) {
-      for (const Motions& neighbour : neighbours_) cost = cost + min(length(motion - neighbour), TUNE("ncap", 4)) * TUNE("nw", 50);
+  void consider(Motions motion, float bonus = 0) {
+    const Mask differs = Floats(0.0F) < length(motion - best_);
+    if (!any(differs)) return;
+    const Floats least = select(differs, price(motion) - bonus, cost_);
+    if (!any(least < cost_)) return;
+    const Floats distance = windows_.distance(motion);
+    keepIfBetter(motion, distance, distance + least);
+  }
+
+  // Every second motion in a square, as on a chessboard; `settle` finds the ones between.
+  void scan(int radiusX, int radiusY) {
+    const Motions centre = nearest(prior_);
+    for (int y = -radiusY; y <= radiusY; ++y) {
+      for (int x = -radiusX + ((radiusX + y) & 1); x <= radiusX; x += 2) {
+        consider(centre + Motions{static_cast<float>(x), static_cast<float>(y)});
+      }
     }
-    return cost;
   }
 
-  Patches<8> patches_;
+  VKOF_INLINE void settle() {
+    const Motions centre = best_;
+    for (int side = 0; side < 4; ++side) consider(centre + step(side));
+  }
+
+  // Moves to the tip of a V through the distances on either side. Returns how sharp the blunter V is, from 0 to 1.
+  VKOF_INLINE Floats finish() {
+    Floats tips[2];
+    Floats sharpness = 1e9F;
+    for (int axis = 0; axis < 2; ++axis) {
+      const Floats before = distanceOf(best_ + step(2 * axis));
+      const Floats after = distanceOf(best_ + step(2 * axis + 1));
+      const float lim = TUNE("tiplim", 0.75);
+      tips[axis] = clamp((before - after) / (max(max(before, after) - distance_, 1.0F) * 2.0F), -lim, lim);
+      sharpness = min(sharpness, (before + after) * 0.5F - distance_);
+    }
+    best_ = best_ + Motions{tips[0], tips[1]};
+    return clamp((sharpness / (distance_ + TUNE("ceps", 250)) - TUNE("c0", 0.1)) * TUNE("cq", 2), 0.0F, 1.0F);
+  }
+
+ private:
+  static VKOF_INLINE Motions step(int side) {
+    constexpr float kSteps[][2] = {{-1, 0}, {1, 0}, {0, -1}, {0, 1}};
+    return {kSteps[side][0], kSteps[side][1]};
+  }
+
+  [[nodiscard]] Floats distanceOf(Motions motion) const { return windows_.distance(motion); }
+
+  [[nodiscard]] VKOF_INLINE Floats price(Motions motion) const {
+    Floats strays = 0.0F;
+    for (int index = 0; index < neighbourCount_; ++index) {
+      strays = strays + min(length(motion - neighbours_[index]), ncap);
+    }
+    return strays * nw + min(length(motion - prior_), pcap) * pw;
+  }
+
+  VKOF_INLINE void keepIfBetter(Motions motion, Floats distance, Floats cost) {
+    const Mask better = cost < cost_;
+    best_ = select(better, motion, best_);
+    distance_ = select(better, distance, distance_);
+    cost_ = select(better, cost, cost_);
+  }
+
+  const float ncap = TUNE("ncap", 6), nw = TUNE("nw", 70), pcap = TUNE("pcap", 6), pw = TUNE("pw", 40);
+  Windows<8> windows_;
   Motions prior_;
   Motions neighbours_[4];
   Motions best_;
+  Floats distance_;
   Floats cost_;
-  bool hasNeighbours_;
+  int neighbourCount_ = 0;
 };
 
-void match(const MatchJob& job, Rows rows) {
-  for (int row = rows.begin; row < rows.end; ++row) {
-    for (int column = 0; column < job.result.x.width; column += kLanes) {
-      Search search(job, column, row);
-      if (job.radius > 0) search.searchAroundPrior(job.radius);
-      for (int index = 0; index < job.sourceCount; ++index) {
-        const Source& source = job.sources[index];
-        search.consider(nearest(sample(source, column, row)), source.bonus);
-      }
-      if (job.descend) search.descend();
-      store(job.result, column, row, job.subpixel ? search.subpixel() : search.best());
+VKOF_INLINE void firstPass(const MatchJob& job, int column, int row, bool follows, Search& search) {
+  const Motions above = follows ? nearest(load(job.result, column, row - 1)) : nearest(search.prior());
+  search.addNeighbour(above);
+  search.begin(nearest(search.prior()));
+  if (job.radius > 0) {
+    search.scan(job.radius < job.first.width ? job.radius : job.first.width - 1,
+                job.radius < job.first.height ? job.radius : job.first.height - 1);
+  }
+  if (job.parents.x.data != nullptr) {
+    for (int corner = 0; corner < TUNE("npar", 3); ++corner) {
+      search.consider(nearest(spread(job.parents, column, coarseRow(row, corner / 2), corner % 2) * 2.0F));
     }
-    extendRow(job.result, row);
+  }
+  search.consider(above);
+  if (job.seeds.x.data != nullptr) search.consider(nearest(load(job.seeds, column, row)), job.seedBonus);
+}
+
+VKOF_INLINE void laterPass(const MatchJob& job, int column, int row, bool follows, Search& search) {
+  const int behind = job.upwards ? row + 1 : row - 1;
+  const Field& passed = follows ? job.result : job.previous;
+  const Motions last = nearest(load(passed, column, behind));
+  search.addNeighbour(last);
+  search.addNeighbour(load(job.previous, column, 2 * row - behind));
+  search.addNeighbour(load(job.previous, column - 1, row));
+  search.addNeighbour(load(job.previous, column + 1, row));
+  search.begin(load(job.previous, column, row));
+  search.consider(last);
+  for (const int side : {-1, 1}) {
+    search.consider(nearest(load(passed, column + side, behind)));
+    search.consider(load(job.previous, column + side * job.reach, row));
   }
 }
 
-void check(const CheckJob& job, Rows rows) {
-  const View<float>& grid = job.opposite.x;
-  for (int row = rows.begin; row < rows.end; ++row) {
-    for (int column = 0; column < grid.width; column += kLanes) {
-      const Motions motion = load(job.matches, column, row);
-      const Motions target = Motions{countFrom(column), static_cast<float>(row)} + motion * 0.25F;
-      const Motions inside{clamp(target.x, 0.0F, static_cast<float>(grid.width - 1)),
-                           clamp(target.y, 0.0F, static_cast<float>(grid.height - 1))};
-      const Ints index = truncate(inside.y + 0.5F) * grid.stride + truncate(inside.x + 0.5F);
-      const Motions back{gather(job.opposite.x.data, index), gather(job.opposite.y.data, index)};
-      const Floats miss = length(motion + back) + length(target - inside) * TUNE("outw", 2);
-      store(job.trust.row(row) + column, select(miss < TUNE("fb", 1.5), 1.0F, 0.0F));
+void match(const MatchJob& job, Rows rows) {
+  for (int index = rows.begin; index < rows.end; ++index) {
+    const int row = job.upwards ? rows.end - 1 - (index - rows.begin) : index;
+    const bool follows = index > rows.begin && (job.upwards ? row + 1 : row) % kScanRows != 0;
+    for (int column = 0; column < job.result.x.width; column += kLanes) {
+      Search search(job, column, row);
+      if (job.previous.x.data == nullptr) {
+        firstPass(job, column, row, follows, search);
+      } else {
+        laterPass(job, column, row, follows, search);
+      }
+      if (job.confidence.data == nullptr || TUNE("dlast", 0)) search.settle();
+      if (job.confidence.data != nullptr) store(job.confidence.row(row) + column, search.finish());
+      store(job.result, column, row, search.best());
     }
-    extendRow(job.trust.row(row), grid.width, kFieldMargin);
+    extendRow(job.result, row);
   }
 }

@@ -54,6 +54,24 @@ VKOF_INLINE void store(const Field& field, int x, int y, Motions motions) {
   store(field.y.row(y) + x, motions.y);
 }
 
+// For each patch in a row, the motion of its first cell in a field of the level above.
+VKOF_INLINE Motions priorOfPatches(const Field& cells, int column, int row) {
+  return Motions{evensAt(cells.x.row(2 * row) + 2 * column), evensAt(cells.y.row(2 * row) + 2 * column)} * 2.0F;
+}
+
+// For each item of a grid twice as fine, its own coarse item (`reach` 0) or the next nearest in the row (1).
+VKOF_INLINE Floats spread(const View<float>& coarse, int fineColumn, int row, int reach) {
+  const float* items = coarse.nearestRow(row) + fineColumn / 2;
+  return zipLow(load(items - reach), load(items + reach));
+}
+
+VKOF_INLINE Motions spread(const Field& coarse, int fineColumn, int row, int reach) {
+  return {spread(coarse.x, fineColumn, row, reach), spread(coarse.y, fineColumn, row, reach)};
+}
+
+// The same for rows.
+VKOF_INLINE int coarseRow(int fineRow, int reach) { return fineRow / 2 + reach * (fineRow % 2 * 2 - 1); }
+
 // Repeats a finished row's end items outwards, so that readers need no test for the edge.
 template <typename T>
 VKOF_INLINE void extendRow(T* row, int width, int items) {

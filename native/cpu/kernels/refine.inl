@@ -57,7 +57,6 @@ class Refiner {
   }
 
   void start(const View<float>& plane, int y, float* out) const {
-    const float scale = job_.startScale;
     if (!job_.startIsCells) {
       const float* row = plane.row(y);
       for (int i = 0; i < pairs_; i += kLanes) {
@@ -71,8 +70,8 @@ class Refiner {
     const float* away = plane.nearestRow(y / 2 - (y % 2 * 2 - 1));
     for (int i = 0; i < pairs_; i += kLanes) {
       const Floats centre = load(row + i);
-      const Floats level = centre * scale + limitedSlope(load(away + i), centre, load(towards + i)) * (scale / 4);
-      const Floats tilt = limitedSlope(load(row + i - 1), centre, load(row + i + 1)) * (scale / 4);
+      const Floats level = centre + limitedSlope(load(away + i), centre, load(towards + i)) * 0.25F;
+      const Floats tilt = limitedSlope(load(row + i - 1), centre, load(row + i + 1)) * 0.25F;
       store(out + i, level - tilt);
       store(out + pitch_ + i, level + tilt);
     }
@@ -84,10 +83,11 @@ class Refiner {
     start(job_.start.y, y, flow + at(flowY));
     const Image second = job_.second;
     const uint16_t* first = job_.first.row(y);
-    const float* trust = job_.cellTrust.data != nullptr ? job_.cellTrust.row(y / 2) : nullptr;
+    const float* support = job_.support.row(y / 2);
+    const float tmin = TUNE("tmin", 0.3);
     const uint16_t* secondBelow = second.nearestRow(1);
     const Motions last{static_cast<float>(width_ - 1), static_cast<float>(height_ - 1)};
-    const Floats lastTop = static_cast<float>(height_ > 1 ? height_ - 2 : 0);
+    const Floats lastTop = static_cast<float>(second.height > 1 ? second.height - 2 : 0);
     float* means = samples(mean, y);
     float* changes = samples(change, y);
     float* weights = samples(weight, y);
@@ -97,17 +97,18 @@ class Refiner {
         const Motions target{countFrom(i) * 2.0F + static_cast<float>(parity) + load(flow + to),
                              load(flow + toY + to) + static_cast<float>(y)};
         const Motions inside{clamp(target.x, 0.0F, last.x), clamp(target.y, 0.0F, last.y)};
-        const Ints left = truncate(inside.x);
-        const Ints top = truncate(min(inside.y, lastTop));
+        const Motions at = inside * static_cast<float>(job_.secondScale);
+        const Ints left = truncate(at.x);
+        const Ints top = truncate(min(at.y, lastTop));
         const Ints index = top * second.stride + left;
-        const Floats across = inside.x - toFloats(left);
+        const Floats across = at.x - toFloats(left);
         const Floats upper = between(gatherInts(second.data, index), across);
         const Floats lower = between(gatherInts(secondBelow, index), across);
-        const Floats warped = upper + (lower - upper) * (inside.y - toFloats(top));
+        const Floats warped = upper + (lower - upper) * (at.y - toFloats(top));
         const Floats own = firstPixels(loadInts(first + 2 * i + parity));
         store(means + to, (warped + own) * (0.5F / kGrayUnit));
         store(changes + to, (warped - own) * (1.0F / kGrayUnit));
-        store(weights + to, select(length(target - inside) < 0.25F, trust != nullptr ? load(trust + i) : 1.0F, 0.0F));
+        store(weights + to, select(length(target - inside) < 0.25F, min(load(support + i) + tmin, 1.0F), 0.0F));
       }
     }
     extend(means);
@@ -161,7 +162,7 @@ class Refiner {
     const float* c2 = samples(change, y + 1);
     const float* weights = samples(weight, y);
     const ptrdiff_t term = at(flowY);
-    const float z1 = TUNE("z1", 1), z2 = TUNE("z2", 1), bw = TUNE("bw", 0.5), de = TUNE("deps", 0.003), omega = TUNE("omega", 1.7), damp = TUNE("damp", 0.01), k2 = TUNE("k2", 0.7), k1 = TUNE("k1", 0.5), rob = TUNE("rob", 0);
+    const float z1 = TUNE("z1", 1), z2 = TUNE("z2", 1), bw = TUNE("bw", 0.1), de = TUNE("deps", 0.006), omega = TUNE("omega", 1.8), damp = TUNE("damp", 0.01), k2 = TUNE("k2", 0.7), k1 = TUNE("k1", 0.5), rob = TUNE("rob", 0);
     for (int parity = 0; parity < 2; ++parity) {
       const int toLeft = slot(parity - 1) - slot(parity);
       for (int i = parity * pitch_, end = i + pairs_; i < end; i += kLanes) {
@@ -217,7 +218,7 @@ class Refiner {
     float* own = terms(y) + slot(parity);
     const float* above = terms(y - 1) + slot(parity);
     const float* below = terms(nearestRow(y + 1)) + slot(parity);
-    const float keep = 1 - TUNE("omega", 1.7);
+    const float keep = 1 - TUNE("omega", 1.8);
     for (const float* end = own + pairs_; own < end; own += kLanes, above += kLanes, below += kLanes) {
       const Floats left = load(own + linkRight * term + toLeft);
       const Floats right = load(own + linkRight * term);

@@ -28,6 +28,8 @@ VKOF_INLINE To copyBits(const From* from) {
 VKOF_INLINE Floats load(const float* from) { return copyBits<Floats>(from); }
 VKOF_INLINE Ints loadInts(const void* from) { return copyBits<Ints>(from); }
 VKOF_INLINE void store(float* to, Floats a) { std::memcpy(to, &a, sizeof a); }
+VKOF_INLINE void storePastCache(float* aligned, Floats a) { store(aligned, a); }
+VKOF_INLINE void finishStoresPastCache() {}
 VKOF_INLINE void storeInts(void* to, Ints a) { std::memcpy(to, &a, sizeof a); }
 VKOF_INLINE Ints bitsOf(Floats a) { return copyBits<Ints>(&a); }
 VKOF_INLINE Floats fromBits(Ints a) { return copyBits<Floats>(&a); }
@@ -66,6 +68,8 @@ VKOF_INLINE Ints gatherInts(const T* base, Ints index) {
 
 VKOF_INLINE Floats zipLow(Floats a, Floats b) { return {a.lane[0], b.lane[0], a.lane[1], b.lane[1]}; }
 VKOF_INLINE Floats zipHigh(Floats a, Floats b) { return {a.lane[2], b.lane[2], a.lane[3], b.lane[3]}; }
+VKOF_INLINE Floats zipLowPairs(Floats a, Floats b) { return {a.lane[0], a.lane[1], b.lane[0], b.lane[1]}; }
+VKOF_INLINE Floats zipHighPairs(Floats a, Floats b) { return {a.lane[2], a.lane[3], b.lane[2], b.lane[3]}; }
 VKOF_INLINE Floats evens(Floats a, Floats b) { return {a.lane[0], a.lane[2], b.lane[0], b.lane[2]}; }
 VKOF_INLINE Floats odds(Floats a, Floats b) { return {a.lane[1], a.lane[3], b.lane[1], b.lane[3]}; }
 

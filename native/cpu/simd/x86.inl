@@ -33,6 +33,8 @@ struct Ints {
 VKOF_INLINE Floats load(const float* from) { return VKOF_OP(loadu_ps)(from); }
 VKOF_INLINE Ints loadInts(const void* from) { return VKOF_SI(loadu)(static_cast<const RawInts*>(from)); }
 VKOF_INLINE void store(float* to, Floats a) { VKOF_OP(storeu_ps)(to, a.raw); }
+VKOF_INLINE void storePastCache(float* aligned, Floats a) { VKOF_OP(stream_ps)(aligned, a.raw); }
+VKOF_INLINE void finishStoresPastCache() { _mm_sfence(); }
 VKOF_INLINE void storeInts(void* to, Ints a) { VKOF_SI(storeu)(static_cast<RawInts*>(to), a.raw); }
 VKOF_INLINE Ints bitsOf(Floats a) { return VKOF_SI(castps)(a.raw); }
 VKOF_INLINE Floats toFloats(Ints a) { return VKOF_OP(cvtepi32_ps)(a.raw); }
@@ -79,6 +81,9 @@ VKOF_INLINE Ints zipOrder() { return _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 1
 VKOF_INLINE Ints evenOrder() { return _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30); }
 VKOF_INLINE Floats zipLow(Floats a, Floats b) { return pick(a, b, zipOrder()); }
 VKOF_INLINE Floats zipHigh(Floats a, Floats b) { return pick(a, b, zipOrder() + 8); }
+VKOF_INLINE Ints pairOrder() { return _mm512_setr_epi32(0, 1, 16, 17, 2, 3, 18, 19, 4, 5, 20, 21, 6, 7, 22, 23); }
+VKOF_INLINE Floats zipLowPairs(Floats a, Floats b) { return pick(a, b, pairOrder()); }
+VKOF_INLINE Floats zipHighPairs(Floats a, Floats b) { return pick(a, b, pairOrder() + 8); }
 VKOF_INLINE Floats evens(Floats a, Floats b) { return pick(a, b, evenOrder()); }
 VKOF_INLINE Floats odds(Floats a, Floats b) { return pick(a, b, evenOrder() + 1); }
 
@@ -108,6 +113,12 @@ VKOF_INLINE Floats zipLow(Floats a, Floats b) {
 }
 VKOF_INLINE Floats zipHigh(Floats a, Floats b) {
   return _mm256_unpackhi_ps(swapMiddlePairs(a.raw), swapMiddlePairs(b.raw));
+}
+VKOF_INLINE Floats zipLowPairs(Floats a, Floats b) {
+  return _mm256_shuffle_ps(swapMiddlePairs(a.raw), swapMiddlePairs(b.raw), 0x44);
+}
+VKOF_INLINE Floats zipHighPairs(Floats a, Floats b) {
+  return _mm256_shuffle_ps(swapMiddlePairs(a.raw), swapMiddlePairs(b.raw), 0xEE);
 }
 VKOF_INLINE Floats evens(Floats a, Floats b) { return swapMiddlePairs(_mm256_shuffle_ps(a.raw, b.raw, 0x88)); }
 VKOF_INLINE Floats odds(Floats a, Floats b) { return swapMiddlePairs(_mm256_shuffle_ps(a.raw, b.raw, 0xDD)); }

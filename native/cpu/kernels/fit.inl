@@ -1,0 +1,192 @@
+// Weighted least squares for an affine motion at every patch. A match's weight falls by a factor at each step away
+// from it, and faster across an edge, so the sums run as recursions: down and up columns, then both ways along rows.
+
+// The sums of a quantity times the 0th to `Order`th power of its offset from the current position.
+template <int Order>
+struct Moments {
+  Floats of[Order + 1];
+
+  // Takes in the quantity here, and moves on by `Step`, 1 or -1.
+  template <int Step>
+  VKOF_INLINE void advance(Floats quantity, Floats decay) {
+    of[0] = of[0] + quantity;
+    const auto shifted = [](Floats sum, Floats lower) { return Step > 0 ? sum - lower : sum + lower; };
+    if constexpr (Order > 0) {
+      const Floats first = shifted(of[1], of[0]);
+      if constexpr (Order > 1) of[2] = shifted(of[2], of[1] + first);
+      of[1] = first;
+    }
+    for (Floats& sum : of) sum = sum * decay;
+  }
+};
+
+// What the columns pass on: a weight and a weighted motion times powers of dy, and the decay from the left.
+enum ColumnTerm { sumW, sumWY, sumWYY, sumU, sumUY, sumV, sumVY, leftDecay };
+
+struct ColumnSums {
+  Moments<2> w;
+  Moments<1> u;
+  Moments<1> v;
+
+  template <int Step>
+  VKOF_INLINE void advance(Floats weight, Motions motion, Floats decay) {
+    w.advance<Step>(weight, decay);
+    u.advance<Step>(weight * motion.x, decay);
+    v.advance<Step>(weight * motion.y, decay);
+  }
+};
+
+// A match keeps its confidence if it stays in the frame and the opposite direction leads back.
+VKOF_INLINE Floats checkedTrust(const FitJob& job, int column, int row) {
+  const View<float>& grid = job.opposite.x;
+  const Motions motion = load(job.matches, column, row);
+  const Motions target = Motions{countFrom(column), static_cast<float>(row)} + motion * 0.25F;
+  const Motions inside{clamp(target.x, 0.0F, static_cast<float>(grid.width - 1)),
+                       clamp(target.y, 0.0F, static_cast<float>(grid.height - 1))};
+  const Ints index = truncate(inside.y + 0.5F) * grid.stride + truncate(inside.x + 0.5F);
+  const Motions back{gather(job.opposite.x.data, index), gather(job.opposite.y.data, index)};
+  const Floats miss = length(motion + back) + length(target - inside) * TUNE("outw", 2);
+  return load(job.trust.row(row) + column) * clamp((Floats(TUNE("fb", 2.5)) - miss) * TUNE("fbs", 1), 0.0F, 1.0F);
+}
+
+VKOF_INLINE Floats weightOf(Floats trust) { return square(trust) * trust; }
+
+// The brightness in the middle of each patch.
+VKOF_INLINE Floats patchGray(const Image& image, int column, int row) {
+  const auto middle = [&](int y) {
+    const uint16_t* pixels = image.nearestRow(y) + 4 * column + 1;
+    return bitsOf(evens(fromBits(loadInts(pixels)), fromBits(loadInts(pixels + 2 * kLanes))));
+  };
+  const Ints sums = middle(4 * row + 1) + middle(4 * row + 2);
+  return firstPixels(sums) + secondPixels(sums);
+}
+
+VKOF_INLINE Floats decayAcross(Floats contrast) {
+  return Floats(TUNE("fa", 0.8)) / (abs(contrast) * (TUNE("fk", 0.03) / (4 * kGrayUnit)) + 1.0F);
+}
+
+void sumColumns(const FitJob& job, Rows columns, void* scratch) {
+  const int height = job.trust.height;
+  auto* running = static_cast<ColumnSums*>(scratch);
+  const auto restart = [&] { std::memset(scratch, 0, sizeof(ColumnSums) * divideUp(columns.end - columns.begin, kLanes)); };
+  const auto term = [&](int index, int column, int row) { return job.columnTerms[index].row(row) + column; };
+
+  restart();
+  for (int row = 0; row < height; ++row) {
+    ColumnSums* sums = running;
+    for (int column = columns.begin; column < columns.end; column += kLanes, ++sums) {
+      const Floats trust = checkedTrust(job, column, row);
+      store(job.trust.row(row) + column, trust);
+      const Floats above[] = {sums->w.of[0], sums->w.of[1], sums->w.of[2], sums->u.of[0],
+                              sums->u.of[1], sums->v.of[0], sums->v.of[1]};
+      for (int index = 0; index < leftDecay; ++index) store(term(index, column, row), above[index]);
+      const Floats gray = patchGray(job.image, column, row);
+      store(term(leftDecay, column, row), decayAcross(gray - patchGray(job.image, column - 1, row)));
+      sums->advance<1>(weightOf(trust), load(job.matches, column, row),
+                       decayAcross(gray - patchGray(job.image, column, row + 1)));
+    }
+  }
+
+  restart();
+  for (int row = height - 1; row >= 0; --row) {
+    ColumnSums* sums = running;
+    for (int column = columns.begin; column < columns.end; column += kLanes, ++sums) {
+      const Floats weight = weightOf(load(job.trust.row(row) + column));
+      const Motions motion = load(job.matches, column, row);
+      const Floats rest[] = {sums->w.of[0] + weight, sums->w.of[1], sums->w.of[2], sums->u.of[0] + weight * motion.x,
+                             sums->u.of[1], sums->v.of[0] + weight * motion.y, sums->v.of[1]};
+      for (int index = 0; index < leftDecay; ++index) {
+        store(term(index, column, row), load(term(index, column, row)) + rest[index]);
+      }
+      sums->advance<-1>(weight, motion,
+                        decayAcross(patchGray(job.image, column, row) - patchGray(job.image, column, row - 1)));
+    }
+  }
+}
+
+// Each column term times powers of dx.
+struct AreaSums {
+  Moments<2> w;
+  Moments<1> wy;
+  Moments<0> wyy;
+  Moments<1> u;
+  Moments<0> uy;
+  Moments<1> v;
+  Moments<0> vy;
+
+  template <int Step>
+  VKOF_INLINE void advance(const Floats* terms, Floats decay) {
+    w.advance<Step>(terms[sumW], decay);
+    wy.advance<Step>(terms[sumWY], decay);
+    wyy.advance<Step>(terms[sumWYY], decay);
+    u.advance<Step>(terms[sumU], decay);
+    uy.advance<Step>(terms[sumUY], decay);
+    v.advance<Step>(terms[sumV], decay);
+    vy.advance<Step>(terms[sumVY], decay);
+  }
+};
+
+// The fitted motion at the current position. A ridge flattens the slopes where the matches are bunched together.
+VKOF_INLINE Motions solveFit(const AreaSums& left, const AreaSums& right, const Floats* terms, Floats& total) {
+  const float kRidge = TUNE("ridge", 0.7);
+  total = left.w.of[0] + right.w.of[0] + terms[sumW];
+  const Floats share = Floats(1.0F) / (total + 1e-20F);
+  const Floats x = (left.w.of[1] + right.w.of[1]) * share;
+  const Floats y = (left.wy.of[0] + right.wy.of[0] + terms[sumWY]) * share;
+  const Floats xx = (left.w.of[2] + right.w.of[2]) * share - square(x) + kRidge;
+  const Floats xy = (left.wy.of[1] + right.wy.of[1]) * share - x * y;
+  const Floats yy = (left.wyy.of[0] + right.wyy.of[0] + terms[sumWYY]) * share - square(y) + kRidge;
+  const Floats scale = Floats(1.0F) / max(xx * yy - square(xy), kRidge * kRidge);
+  const Floats leverX = (yy * x - xy * y) * scale;
+  const Floats leverY = (xx * y - xy * x) * scale;
+  const Motions mean{left.u.of[0] + right.u.of[0] + terms[sumU], left.v.of[0] + right.v.of[0] + terms[sumV]};
+  const Motions byX{left.u.of[1] + right.u.of[1], left.v.of[1] + right.v.of[1]};
+  const Motions byY{left.uy.of[0] + right.uy.of[0] + terms[sumUY], left.vy.of[0] + right.vy.of[0] + terms[sumVY]};
+  return (mean - (byX - mean * x) * leverX - (byY - mean * y) * leverY) * share;
+}
+
+// Here each lane is a row.
+void fitRows(const FitJob& job, Rows rows, void* scratch) {
+  struct Column {
+    Floats terms[kColumnTerms];
+    AreaSums left;
+  };
+  const int width = job.trust.width;
+  auto* columns = static_cast<Column*>(scratch);
+  for (int top = rows.begin; top < rows.end; top += kLanes) {
+    const int count = rows.end - top < kLanes ? rows.end - top : kLanes;
+    const Ints offsets = truncate(min(countFrom(0), static_cast<float>(count - 1))) * job.trust.stride;
+    for (int index = 0; index < kColumnTerms; ++index) {
+      const float* terms = job.columnTerms[index].row(top);
+      for (int x = 0; x < width; ++x) columns[x].terms[index] = gather(terms + x, offsets);
+    }
+    AreaSums left{};
+    for (int x = 0; x < width; ++x) {
+      columns[x].left = left;
+      if (x + 1 < width) left.advance<1>(columns[x].terms, columns[x + 1].terms[leftDecay]);
+    }
+    AreaSums right{};
+    for (int x = width - 1; x >= 0; --x) {
+      Floats* terms = columns[x].terms;
+      Floats total;
+      const Motions fit = solveFit(columns[x].left, right, terms, total);
+      right.advance<-1>(terms, terms[leftDecay]);
+      terms[sumW] = total;
+      terms[sumU] = fit.x;
+      terms[sumV] = fit.y;
+    }
+    // Where no match is in reach, the prior stands.
+    const float kPriorWeight = TUNE("fprior", 0.001);
+    for (int lane = 0; lane < count; ++lane) {
+      for (int x = 0; x < width; x += kLanes) {
+        const Ints index = truncate(min(countFrom(x), static_cast<float>(width - 1))) * static_cast<int>(sizeof(Column) / sizeof(float));
+        const auto across = [&](int term) { return gather(reinterpret_cast<const float*>(columns->terms + term) + lane, index); };
+        const Motions fit{across(sumU), across(sumV)};
+        const Floats share = Floats(kPriorWeight) / (across(sumW) + kPriorWeight);
+        store(job.result, x, top + lane, fit + (priorOfPatches(job.prior, x, top + lane) - fit) * share);
+      }
+      extendRow(job.result, top + lane);
+      extendRow(job.trust.row(top + lane), width, kFieldMargin);
+    }
+  }
+}

@@ -1,0 +1,148 @@
+#include "cpu/level_solver.h"
+
+#include <limits>
+#include <utility>
+
+namespace vkof::cpu {
+
+namespace {
+
+// What a seed may cost more than a rival and still win. A hint outweighs the price of leaving the prior.
+constexpr float kHintBonus = 800;
+constexpr float kTemporalBonus = 100;
+
+// Bands overlap in `refine`, so thin ones would mostly repeat each other's work.
+constexpr int kFewestRefineRows = 32;
+constexpr int kFewestCellRows = 16;
+
+}  // namespace
+
+LevelSolver::LevelSolver(const Plan& plan, int level, const Kernels& kernels, Crew& crew)
+    : stage_(plan.stages[level]), level_(level), isFinest_(level == plan.finest), kernels_(kernels), crew_(crew) {
+  const int cellColumns = divideUp(stage_.width, 2);
+  const int cellRows = divideUp(stage_.height, 2);
+  const int columns = divideUp(stage_.width, 4);
+  const int rows = divideUp(stage_.height, 4);
+  // Planes that a session never uses, such as those of backward flow, cost only address space.
+  for (Direction& way : ways_) {
+    for (FieldPlanes* field : {&way.seeds, &way.matches, &way.spareMatches}) *field = {columns, rows};
+    way.trust = {columns, rows};
+    for (Plane<float>& term : way.columnTerms) term = {columns, rows};
+    for (FieldPlanes* field : {&way.selected, &way.cells}) *field = {cellColumns, cellRows};
+    way.support = {cellColumns, cellRows};
+    if (level == plan.top()) way.firstGuess = {cellColumns, cellRows};
+    const int keptWarps = stage_.warps - (isFinest_ ? 1 : 0);
+    if (keptWarps > 0) way.flow = {stage_.width, stage_.height};
+    if (keptWarps > 1) way.spareFlow = {stage_.width, stage_.height};
+  }
+  crew.reserveScratch(scratchBytes(stage_.width, stage_.iterations));
+}
+
+Field LevelSolver::prior(int direction) const {
+  return above_ != nullptr ? above_->ways_[direction].flow : ways_[direction].firstGuess;
+}
+
+void LevelSolver::solve(const BothWays<Pyramid*>& frames, const LevelSolver* above, const Seeds& seeds, int directions,
+                        const BothWays<float*>& pairs) {
+  frames_ = frames;
+  above_ = above;
+  if (above == nullptr) seeds.sow(ways_[0].firstGuess, ways_[1].firstGuess, 2 << level_, 2 << level_, 0);
+  if (seeds.hasAny()) {
+    seeds.sow(ways_[0].seeds, ways_[1].seeds, 4 << level_, 1 << level_, std::numeric_limits<float>::quiet_NaN());
+  }
+  match(seeds);
+  fit(directions);
+  select(directions);
+  refine(directions, pairs);
+}
+
+void LevelSolver::match(const Seeds& seeds) {
+  for (int pass = 0; pass < stage_.passes; ++pass) {
+    crew_.share(2, ways_[0].trust.height, kScanRows, [&](int direction, Rows rows, void*) {
+      const Direction& way = ways_[direction];
+      MatchJob job{features(direction), features(1 - direction), prior(direction)};
+      if (pass == 0) {
+        if (above_ != nullptr) job.parents = above_->ways_[direction].matches;
+        if (seeds.hasAny()) job.seeds = way.seeds;
+        job.seedBonus = seeds.hasHint() ? kHintBonus : kTemporalBonus;
+        job.radius = stage_.radius;
+      } else {
+        job.previous = way.matches;
+        job.upwards = pass % 2 == 1;
+        job.reach = pass % 2 == 1 ? TUNE("j1", 2) : TUNE("j2", 4);
+      }
+      job.result = way.spareMatches;
+      if (pass == stage_.passes - 1) job.confidence = way.trust;
+      kernels_.match(job, rows);
+    });
+    for (Direction& way : ways_) std::swap(way.matches, way.spareMatches);
+  }
+}
+
+// The fit takes the place of the spare matches.
+void LevelSolver::fit(int directions) {
+  BothWays<FitJob> jobs;
+  for (int direction = 0; direction < directions; ++direction) {
+    const Direction& way = ways_[direction];
+    jobs[direction] = {frames_[direction]->image(level_), prior(direction), way.matches, ways_[1 - direction].matches,
+                       way.trust};
+    std::copy(way.columnTerms.begin(), way.columnTerms.end(), jobs[direction].columnTerms);
+    jobs[direction].result = way.spareMatches;
+  }
+  crew_.share(directions, ways_[0].trust.width, 2 * kMostLanes, [&](int direction, Rows columns, void* scratch) {
+    kernels_.sumColumns(jobs[direction], columns, scratch);
+  });
+  crew_.share(directions, ways_[0].trust.height, kMostLanes,
+              [&](int direction, Rows rows, void* scratch) { kernels_.fitRows(jobs[direction], rows, scratch); });
+}
+
+void LevelSolver::select(int directions) {
+  const int height = ways_[0].support.height;
+  crew_.share(directions, height, kFewestCellRows, [&](int direction, Rows rows, void*) {
+    const Direction& way = ways_[direction];
+    kernels_.select({features(direction), features(1 - direction), prior(direction), way.matches, way.spareMatches,
+                     way.trust, way.selected, way.support},
+                    rows);
+  });
+  crew_.share(directions, height, kFewestCellRows, [&](int direction, Rows rows, void*) {
+    kernels_.median({ways_[direction].selected, ways_[direction].cells}, rows);
+  });
+}
+
+void LevelSolver::refine(int directions, const BothWays<float*>& pairs) {
+  for (int warp = 0; warp < stage_.warps; ++warp) {
+    const bool isLast = isFinest_ && warp == stage_.warps - 1;
+    crew_.share(directions, stage_.height, kFewestRefineRows, [&](int direction, Rows rows, void* scratch) {
+      const Direction& way = ways_[direction];
+      const Pyramid& target = *frames_[1 - direction];
+      RefineJob job;
+      job.first = frames_[direction]->image(level_);
+      job.second = level_ > 0 ? target.blurred(level_) : target.image(0);
+      job.secondScale = level_ > 0 ? 2 : 1;
+      job.start = warp == 0 ? way.cells : way.flow;
+      job.startIsCells = warp == 0;
+      job.support = way.support;
+      job.iterations = stage_.iterations;
+      job.smoothness = stage_.smoothness;
+      if (isLast) {
+        job.pairs = pairs[direction];
+        job.pairScale = static_cast<float>(1 << level_);
+      } else {
+        job.result = warp == 0 ? way.flow : way.spareFlow;
+      }
+      kernels_.refine(job, rows, scratch);
+    });
+    if (warp == 0 || isLast) continue;
+    for (Direction& way : ways_) std::swap(way.flow, way.spareFlow);
+  }
+}
+
+View<float> LevelSolver::rate(int direction, const float* pairs) {
+  const Direction& way = ways_[direction];
+  const CostJob job{features(direction), features(1 - direction), pairs, static_cast<float>(1 << level_),
+                    way.support,         way.selected.x};
+  crew_.share(1, job.result.height, kFewestCellRows, [&](int, Rows rows, void*) { kernels_.cost(job, rows); });
+  return job.result;
+}
+
+}  // namespace vkof::cpu

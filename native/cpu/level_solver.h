@@ -1,0 +1,72 @@
+#pragma once
+
+#include <array>
+
+#include "cpu/crew.h"
+#include "cpu/plan.h"
+#include "cpu/pyramid.h"
+#include "cpu/seeds.h"
+
+namespace vkof::cpu {
+
+// Direction 0 leads from the first frame to the second, and direction 1 back.
+template <typename T>
+using BothWays = std::array<T, 2>;
+
+struct FieldPlanes {
+  Plane<float> x;
+  Plane<float> y;
+
+  FieldPlanes() = default;
+  FieldPlanes(int width, int height) : x(width, height), y(width, height) {}
+
+  // Converts freely, as a Plane does to its View.
+  operator Field() const { return {x, y}; }
+};
+
+// Finds the flow at one level of the pyramid from that of the level above.
+class LevelSolver {
+ public:
+  // The finest level writes its flow to the caller's arrays, and keeps none for a level below.
+  LevelSolver(const Plan& plan, int level, const Kernels& kernels, Crew& crew);
+
+  // `above` is null at the top. Both directions are matched; only the first `directions` are solved.
+  // `pairs` is where the finest level puts the flow, as x, y pairs in frame pixels.
+  void solve(const BothWays<Pyramid*>& frames, const LevelSolver* above, const Seeds& seeds, int directions,
+             const BothWays<float*>& pairs);
+
+  // The cost of each 2x2 cell of the flow that `solve` has just put in `pairs`.
+  View<float> rate(int direction, const float* pairs);
+
+ private:
+  struct Direction {
+    // One item a patch.
+    FieldPlanes seeds, matches, spareMatches;
+    Plane<float> trust;
+    std::array<Plane<float>, kColumnTerms> columnTerms;
+    // One item a cell.
+    FieldPlanes firstGuess, selected, cells;
+    Plane<float> support;
+    // One item a pixel.
+    FieldPlanes flow, spareFlow;
+  };
+
+  void match(const Seeds& seeds);
+  void fit(int directions);
+  void select(int directions);
+  void refine(int directions, const BothWays<float*>& pairs);
+
+  [[nodiscard]] Field prior(int direction) const;
+  [[nodiscard]] const Features& features(int frame) const { return frames_[frame]->features(level_); }
+
+  const Stage stage_;
+  const int level_;
+  const bool isFinest_;
+  const Kernels& kernels_;
+  Crew& crew_;
+  BothWays<Direction> ways_;
+  BothWays<Pyramid*> frames_{};
+  const LevelSolver* above_ = nullptr;
+};
+
+}  // namespace vkof::cpu
