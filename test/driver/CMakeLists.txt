@@ -2,14 +2,23 @@
 
 # Most of it runs once a test, so a quick build matters more than quick code. What runs all the time is optimised.
 add_compile_options(-O0)
-set(CMAKE_UNITY_BUILD ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(engine.cpp listener.cpp queue.cpp sync.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
-add_library(vkof_test_driver SHARED
+# Compiles a target as one unit. Its twin is never built: it gives clang-tidy a command for each file.
+function(add_sources_as_one_unit target)
+  target_sources(${target} PRIVATE ${ARGN})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON)
+  add_library(${target}_by_file OBJECT EXCLUDE_FROM_ALL ${ARGN})
+  target_compile_definitions(${target}_by_file PRIVATE $<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>)
+  target_include_directories(${target}_by_file PRIVATE $<TARGET_PROPERTY:${target},INCLUDE_DIRECTORIES>)
+endfunction()
+
+add_library(vkof_test_driver SHARED)
+add_sources_as_one_unit(vkof_test_driver
   arm.cpp arm_queries.cpp commands.cpp control.cpp copies.cpp descriptors.cpp device.cpp engine.cpp icd.cpp instance.cpp
   listener.cpp nv.cpp profiles.cpp queue.cpp report.cpp resources.cpp sync.cpp world.cpp)
 target_compile_definitions(vkof_test_driver PRIVATE VK_NO_PROTOTYPES)
@@ -27,6 +36,7 @@ target_link_libraries(vkof_test_driver_control PRIVATE vkof_test_driver)
 
 find_library(VULKAN_LOADER vulkan)
 if(VULKAN_LOADER)
-  add_executable(mistakes client/main.cpp client/client.cpp client/nv.cpp client/arm.cpp)
+  add_executable(mistakes)
+  add_sources_as_one_unit(mistakes client/main.cpp client/client.cpp client/nv.cpp client/arm.cpp)
   target_link_libraries(mistakes PRIVATE ${VULKAN_LOADER})
 endif()

@@ -97,6 +97,10 @@ std::string executeJson(const ExecuteFacts& facts) {
               joined(facts.regions, regionJson), "]}");
 }
 
+std::string privateDataJson(const PrivateData& data) {
+  return text("{\"id\":", data.id, ",\"bytes\":[", joined(data.bytes, [](int byte) { return text(byte); }), "]}");
+}
+
 std::string statsJson(const World& w) {
   const Stats& s = w.stats;
   const Duration span = s.engineFirstStart ? s.engineLastEnd - *s.engineFirstStart : Duration();
@@ -104,6 +108,7 @@ std::string statsJson(const World& w) {
               ",\"submits\":", s.submits, ",\"objectsCreated\":", s.objectsCreated,
               ",\"engineBusyMs\":", Milliseconds(s.engineBusy).count(),
               ",\"engineSpanMs\":", Milliseconds(span).count(), ",\"pendingInjections\":", w.settings.injections.size(),
+              ",\"lastPrivateData\":", s.lastPrivateData ? privateDataJson(*s.lastPrivateData) : "null",
               ",\"lastExecute\":", s.lastExecute ? executeJson(*s.lastExecute) : "null", '}');
 }
 

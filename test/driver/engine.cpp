@@ -6,6 +6,7 @@
 
 #include "arm_types.h"
 #include "cpu/vectors.h"
+#include "half.h"
 
 namespace testdriver {
 namespace {
@@ -31,11 +32,11 @@ cpu::FrameView frameOf(const Image& image) {
 // The encodings are written out here, not taken from the product, so that a mistake in either shows.
 uint16_t encode(float value, VkFormat format) {
   if (format == kFixed5) return static_cast<int16_t>(std::lround(std::clamp(value * 32, -32768.0F, 32767.0F)));
-  return std::bit_cast<uint16_t>(static_cast<_Float16>(value));
+  return toHalf(value);
 }
 
 float decode(uint16_t bits, VkFormat format) {
-  return format == kFixed5 ? static_cast<int16_t>(bits) / 32.0F : static_cast<float>(std::bit_cast<_Float16>(bits));
+  return format == kFixed5 ? static_cast<int16_t>(bits) / 32.0F : fromHalf(bits);
 }
 
 std::vector<float> readHint(const Image& image) {

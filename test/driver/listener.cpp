@@ -42,6 +42,10 @@ bool withDataGraphs() {
   return anyDevice([](const Device& device) { return device.profile().extension == Extension::arm; });
 }
 
+bool afterDeviceLoss() {
+  return anyDevice([](const Device& device) { return device.lost; });
+}
+
 struct Exemption {
   std::string_view idPart, words;
   bool (*applies)();
@@ -55,6 +59,8 @@ constexpr Exemption kExemptions[] = {
     {"Mask-parameter", "not recognized members of VkAccessFlagBits2", withDataGraphs},
     {"tageMask-038", "flag Unhandled VkPipelineStageFlagBits2", withDataGraphs},
     {"unhandled-bad-access-flags", "bit Unhandled VkAccessFlagBits2", withDataGraphs},
+    {"VUID-vkDestroy", "in use", afterDeviceLoss},
+    {"VUID-vkFree", "in use", afterDeviceLoss},
 };
 
 bool isExempt(std::string_view id, std::string_view message) {

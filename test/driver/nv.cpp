@@ -5,6 +5,8 @@
 namespace testdriver {
 namespace {
 
+constexpr auto kPrivateDataType = VK_STRUCTURE_TYPE_OPTICAL_FLOW_SESSION_CREATE_PRIVATE_DATA_INFO_NV;
+
 struct Session : Object {
   static constexpr const char* kKind = "VkOpticalFlowSessionNV";
   std::shared_ptr<Engine> engine;
@@ -30,10 +32,9 @@ VkResult vkGetPhysicalDeviceOpticalFlowImageFormatsNV(VkPhysicalDevice physical,
 }
 
 void checkPrivateData(Rules& rule, const void* chain) {
-  constexpr auto type = VK_STRUCTURE_TYPE_OPTICAL_FLOW_SESSION_CREATE_PRIVATE_DATA_INFO_NV;
-  rule(chainsOnly(chain, {type}), "pNext-pNext");
-  rule(countChained(chain, {type}) <= 1, "sType-unique");
-  const auto* data = findChained<VkOpticalFlowSessionCreatePrivateDataInfoNV>(chain, type);
+  rule(chainsOnly(chain, {kPrivateDataType}), "pNext-pNext");
+  rule(countChained(chain, {kPrivateDataType}) <= 1, "sType-unique");
+  const auto* data = findChained<VkOpticalFlowSessionCreatePrivateDataInfoNV>(chain, kPrivateDataType);
   require(!data || data->pPrivateData, "VUID-VkOpticalFlowSessionCreatePrivateDataInfoNV-pPrivateData-parameter");
 }
 
@@ -63,6 +64,13 @@ void checkCreateInfo(const Profile& profile, const VkOpticalFlowSessionCreateInf
   check(!config.needs(kHint) || info.hintGridSize >= info.outputGridSize, "HAZARD-hint-grid-finer-than-output");
 }
 
+std::optional<PrivateData> readPrivateData(const void* chain) {
+  const auto* data = findChained<VkOpticalFlowSessionCreatePrivateDataInfoNV>(chain, kPrivateDataType);
+  if (!data) return std::nullopt;
+  const auto* bytes = static_cast<const uint8_t*>(data->pPrivateData);
+  return PrivateData{data->id, {bytes, bytes + data->size}};
+}
+
 VkResult vkCreateOpticalFlowSessionNV(VkDevice handle, const VkOpticalFlowSessionCreateInfoNV* pInfo,
                                       const VkAllocationCallbacks*, VkOpticalFlowSessionNV* out) {
   const auto device = get<Device>(handle, "device");
@@ -71,6 +79,7 @@ VkResult vkCreateOpticalFlowSessionNV(VkDevice handle, const VkOpticalFlowSessio
   require(!device->queues.empty(), "VUID-vkCreateOpticalFlowSessionNV-device-queuecount");
   require(device->flowEnabled, "RULE-feature-not-enabled", "opticalFlow");
   checkCreateInfo(device->profile(), info);
+  world().stats.lastPrivateData = readPrivateData(info.pNext);
   const auto session = std::make_shared<Session>();
   session->engine = std::make_shared<Engine>(FlowConfig::from(info));
   result = publish<VkOpticalFlowSessionNV>(session, device);

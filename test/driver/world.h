@@ -61,12 +61,18 @@ struct ExecuteFacts {
   uint32_t magnitudeHint = 0;
 };
 
+struct PrivateData {
+  uint32_t id;
+  std::vector<uint8_t> bytes;
+};
+
 struct Stats {
   uint64_t executes = 0, uploads = 0, downloads = 0, submits = 0, objectsCreated = 0;
   Duration engineBusy{};
   std::optional<Time> engineFirstStart;
   Time engineLastEnd;
   std::optional<ExecuteFacts> lastExecute;
+  std::optional<PrivateData> lastPrivateData;
   std::vector<std::string_view> calls;
   std::map<std::string_view, uint64_t> callCounts;
 };

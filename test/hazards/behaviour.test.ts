@@ -35,6 +35,10 @@ describe.skipIf(driverMissing)('the driver', () => {
     expect(violations[0]).toMatchObject({ source: 'layer', id: 'SYNC-HAZARD-WRITE-AFTER-WRITE' });
   });
 
+  test("records a session's private data", async () => {
+    expect((await commit('rtx4090', 'nv')).stats[0].lastPrivateData).toEqual({ id: 1, bytes: [0, 0, 0, 0] });
+  });
+
   test('poisons the outside of regions', async () => {
     const run = await commit('rtx4090', 'nv flags=8 regionCount=1');
     expect(run.violations).toEqual([]);

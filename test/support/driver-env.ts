@@ -83,6 +83,8 @@ export interface DriverStats {
   engineSpanMs: number;
   /** Injected errors whose call has not come yet. */
   pendingInjections: number;
+  /** What the last NVIDIA session was created with. */
+  lastPrivateData: { id: number; bytes: number[] } | null;
   lastExecute: {
     flags: number;
     magnitudeHint: number;

@@ -20,7 +20,10 @@ export function useDriver(profiles: Profiles, options: DriverOptions = {}): type
   beforeEach(install);
   afterEach(() => {
     driver.resume();
-    expect(driver.takeViolations(), "the test driver's reports").toEqual([]);
+    const reports = driver.takeViolations();
+    // One mistake tends to be reported many times over.
+    const firstOfEach = reports.filter(({ id }, index) => reports.findIndex((other) => other.id === id) === index);
+    expect(firstOfEach, "the test driver's reports").toEqual([]);
   });
   return driver;
 }

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <array>
-#include <bit>
 
 #include "../arm_types.h"
+#include "../half.h"
 #include "client.h"
 
 namespace client {
@@ -196,7 +196,7 @@ Flow setUpArm(Context& context) {
   };
   flow.afterRecording = [interfere] { interfere("after-recording"); };
   flow.inFlight = [interfere] { interfere("in-flight"); };
-  flow.decode = [](uint16_t bits) { return static_cast<float>(std::bit_cast<_Float16>(bits)); };
+  flow.decode = testdriver::fromHalf;
   return flow;
 }
 
