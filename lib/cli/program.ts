@@ -11,6 +11,7 @@ interface CommandModule {
 const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['dump', () => import('./dump.js')],
   ['devices', () => import('./devices.js')],
+  ['selftest', () => import('./selftest.js')],
   ['bench', () => import('./bench.js')],
   ['eval', () => import('./eval.js')],
   ['convert', () => import('./convert.js')],
