@@ -3,6 +3,7 @@
 {
   'variables': {
     'source_lists': 'native/sources.txt native/cpu/sources.txt native/addon/cpu_sources.txt',
+    'prebuild%': 0,
   },
   'targets': [
     {
@@ -47,7 +48,11 @@
           # A worker thread that ends would otherwise unload code that finalizers and other threads still need.
           'ldflags': ['-Wl,-z,nodelete'],
         }],
+        ['OS=="linux" and prebuild==1', {
+          'sources': ['native/addon/old_libstdcxx.cpp'],
+        }],
         ['OS=="win"', {
+          'sources': ['native/addon/windows_pin.cpp'],
           'defines!': ['_HAS_EXCEPTIONS=0'],
           'defines': ['_HAS_EXCEPTIONS=1', 'NOMINMAX'],
         }],

@@ -12,8 +12,8 @@ const NATIVE_FILES = ['native', 'test']
   .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((name) => `${folder}/${name}`))
   .filter((file) => /\.(cpp|h|inl)$/.test(file) && !file.includes('generated'));
 
-/** It has no place in the host's build, so it is checked with flags of its own. */
-const MINGW_FILE = 'native/addon/mingw_delay_load.cpp';
+/** These have no place in the host's build, so they are checked with flags of their own. */
+const MINGW_FILES = /mingw|windows/;
 const MINGW_FLAGS = [
   '--',
   '-std=c++20',
@@ -29,7 +29,7 @@ async function clangTidy() {
   const failed = [];
   const work = async () => {
     for (let file = waiting.pop(); file; file = waiting.pop()) {
-      const args = ['--quiet', file, ...(file === MINGW_FILE ? MINGW_FLAGS : ['-p', 'build-dev'])];
+      const args = ['--quiet', file, ...(MINGW_FILES.test(file) ? MINGW_FLAGS : ['-p', 'build-dev'])];
       await promisify(execFile)('clang-tidy', args, { cwd: ROOT }).catch((error) => {
         console.error(error.stdout || error.message);
         failed.push(file);

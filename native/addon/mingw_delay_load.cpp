@@ -13,13 +13,6 @@ FARPROC WINAPI findHost(unsigned event, DelayLoadInfo* /*info*/) {
   return reinterpret_cast<FARPROC>(embedded != nullptr ? embedded : GetModuleHandleW(nullptr));
 }
 
-// A worker thread that ends would otherwise unload code that finalizers and other threads still need.
-bool keepLoaded() {
-  HMODULE self = nullptr;
-  constexpr DWORD kFlags = GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS;
-  return GetModuleHandleExW(kFlags, reinterpret_cast<LPCWSTR>(&keepLoaded), &self) != FALSE;
-}
-
 // dlltool's stubs do not save floating-point arguments while they look a function up, so the first call of each
 // function that takes a double is spent here. With no environment, it does nothing.
 bool bindFunctionsOfDoubles() {
@@ -28,7 +21,7 @@ bool bindFunctionsOfDoubles() {
   return true;
 }
 
-const bool kPrepared = bindFunctionsOfDoubles() && keepLoaded();
+[[maybe_unused]] const bool kBound = bindFunctionsOfDoubles();
 
 }  // namespace
 

@@ -8,10 +8,13 @@ import { buildAndStamp, discard, isFresh } from './freshness.js';
 export const HOST = `${process.platform}-${process.arch}`;
 
 /** The platforms that a release has binaries for. */
-export const PLATFORMS = ['linux-x64', 'win32-x64'];
+const PLATFORMS = ['linux-x64', 'win32-x64'];
+
+/** The cross-compiler for Windows. */
+export const MINGW = 'x86_64-w64-mingw32-g++-posix';
 
 /** The programs that the cross-build for Windows needs. */
-export const CROSS_TOOLS = ['cmake', 'x86_64-w64-mingw32-g++-posix'];
+export const CROSS_TOOLS = ['cmake', MINGW];
 
 /**
  * The stamp travels with the binary, so one from another machine is kept if it was built from these sources.
@@ -32,7 +35,8 @@ function buildForHost() {
   }
   const flags = ['--napi', '--strip', '--target', process.versions.node, '--out', ROOT];
   if (process.platform === 'linux') flags.push('--tag-libc');
-  run([...tool('prebuildify'), ...flags], { cwd: stage, env: { ...nodeGypEnv(), npm_config_loglevel: 'error' } });
+  const env = { ...nodeGypEnv(), GYP_DEFINES: 'prebuild=1', npm_config_loglevel: 'error' };
+  run([...tool('prebuildify'), ...flags], { cwd: stage, env });
 }
 
 function crossBuildForWindows() {

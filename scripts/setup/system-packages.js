@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { announce, hasProgram, outputOf, run } from './commands.js';
-import { HOST } from './prebuilds.js';
+import { HOST, MINGW } from './prebuilds.js';
 
 /**
  * Something that the system must provide.
@@ -41,11 +41,11 @@ export const FOR_TEST_DRIVER = [
   },
 ];
 
-const MINGW = program('x86_64-w64-mingw32-g++-posix', 'the Windows build', 'g++-mingw-w64-x86-64-posix');
+const CROSS_COMPILER = program(MINGW, 'the Windows build', 'g++-mingw-w64-x86-64-posix');
 
 /** @type {Requirement[]} */
 const FOR_WINDOWS = [
-  MINGW,
+  CROSS_COMPILER,
   program('wine', 'the Windows tests', 'wine wine64'),
   program('Xvfb', 'the Windows tests', 'xvfb'),
 ];
@@ -69,7 +69,7 @@ export const FOR_TESTS = [
 /** @type {Requirement[]} */
 export const FOR_LINTERS = [
   ...FOR_TEST_DRIVER,
-  MINGW,
+  CROSS_COMPILER,
   program('clang-format', 'the linters'),
   program('clang-tidy', 'the linters'),
 ];
