@@ -55,6 +55,7 @@ export const FOR_TESTS = [
   ...FOR_TEST_DRIVER,
   { packages: 'mesa-vulkan-drivers', purpose: 'the tests on lavapipe', present: vulkanFile('icd.d', 'lvp_icd') },
   program('ffmpeg', 'the video tests'),
+  program('parallel', 'the tests of sharded runs'),
   {
     packages: 'python3-opencv python3-numpy',
     purpose: 'the tests of file formats against OpenCV',
