@@ -37,7 +37,12 @@ export function describeError(error: unknown): ErrorReport {
     const { field, vuid } = error;
     // The library names its option; the user typed a flag.
     const isFlag = [...SESSION_FLAG_NAMES, 'magnitudeHint'].includes(field);
-    return { ...report, message: isFlag ? message.replace(field, flagOf(field)) : message, field, vuid };
+    return {
+      ...report,
+      message: isFlag ? message.replace(`${field} must`, `${flagOf(field)} must`) : message,
+      field,
+      vuid,
+    };
   }
   if (error instanceof VulkanError) return { ...report, call: error.call, result: error.result };
   return error instanceof NoDeviceError ? { ...report, devices: error.devices } : report;

@@ -6,16 +6,15 @@ import { describeCause } from './file-errors.js';
 import { hasRawBytes, systemPath } from './paths.js';
 
 const IS_WINDOWS = process.platform === 'win32';
-const LOG_LINE = /^(?<context>(?:\[[^\]]* @ [^\]]*\] )*)\[(?<level>info|warning|error|fatal|panic)\] (?<text>.*)/;
+const LOG_LINE = /^(?:\[[^\]]* @ [^\]]*\] )*\[(?<level>info|warning|error|fatal|panic)\] (?<text>.*)/s;
 const MAX_LINE_LENGTH = 4096;
 const INSTALL_ADVICE =
   'Install it: "apt install ffmpeg", "dnf install ffmpeg", "brew install ffmpeg" or "winget install ffmpeg"';
 
 /** One line of ffmpeg's log. */
 export interface LogLine {
-  /** The component that speaks, such as `[mov @ 0x55] `. Empty for ffmpeg itself. */
-  context: string;
-  level: string;
+  /** Missing where one thread's message has broken into another's. */
+  level?: string;
   text: string;
 }
 
@@ -47,9 +46,8 @@ function watch(child: ChildProcessWithoutNullStreams, url: string, onLog: Ffmpeg
     const lines = (unfinished + chunk).split(/[\r\n]/).map((line) => line.slice(0, MAX_LINE_LENGTH));
     unfinished = lines.pop() ?? '';
     for (const line of lines) {
-      const parsed = LOG_LINE.exec(line)?.groups as LogLine | undefined;
-      if (!parsed) continue;
-      const isError = parsed.level !== 'info' && parsed.level !== 'warning';
+      const parsed = (LOG_LINE.exec(line)?.groups as LogLine | undefined) ?? { text: line };
+      const isError = ['error', 'fatal', 'panic'].includes(parsed.level ?? '');
       if (isError && errors.size < 2) errors.add(parsed.text.replace(`${url}: `, '').trim().slice(0, 200));
       onLog?.(parsed);
     }

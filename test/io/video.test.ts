@@ -19,6 +19,14 @@ async function readAll(path: string, options?) {
   return items;
 }
 
+/** Reads the clean video with a shell script in ffmpeg's place. */
+function readThrough(script: string) {
+  const bin = scratch();
+  writeFileSync(bin.path('ffmpeg'), `#!/bin/sh\nPATH='${process.env.PATH}'\n${script}\n`, { mode: 0o755 });
+  vi.stubEnv('PATH', bin.root);
+  return drain(readFrames(dir.path('clean.mkv'))).finally(() => vi.unstubAllEnvs());
+}
+
 describe.skipIf(!hasFfmpeg())('video', () => {
   beforeAll(() => {
     dir.write('odd.y4m', y4mOf(frames));
@@ -158,12 +166,24 @@ describe.skipIf(!hasFfmpeg())('video', () => {
   });
 
   test('an ffmpeg from before -fps_mode gets -vsync', async () => {
-    const old = scratch();
     const refusal = `case "$*" in *-fps_mode*) echo "[error] Unrecognized option 'fps_mode'." >&2; exit 1;; esac`;
-    const script = `#!/bin/sh\n${refusal}\nPATH='${process.env.PATH}' exec ffmpeg "$@"\n`;
-    writeFileSync(old.path('ffmpeg'), script, { mode: 0o755 });
-    vi.stubEnv('PATH', old.root);
-    const read = await readAll(dir.path('clean.mkv')).finally(() => vi.unstubAllEnvs());
-    expect(pixelsOf(read)).toEqual(pixelsOf(frames));
+    const { items } = await readThrough(`${refusal}\nexec ffmpeg "$@"`);
+    expect(pixelsOf(items)).toEqual(pixelsOf(frames));
+  });
+
+  test("frames are found where ffmpeg's threads have mixed their lines", async () => {
+    const { items } = await readThrough(
+      `{ ffmpeg "$@" 2>&1 >&3 | sed -u 's/^.*info. n:/[info]  major_brand : n:/' >&2; } 3>&1`,
+    );
+    expect(pixelsOf(items)).toEqual(pixelsOf(frames));
+  });
+
+  test('an ffmpeg whose log cannot be read gives an error, not a hang', async () => {
+    expect((await readThrough('exec yes')).error).toMatch(/its log does not announce/);
+  });
+
+  test('a crash of ffmpeg is not taken for the end', async () => {
+    const { items, error } = await readThrough('ffmpeg "$@"; kill -9 $$');
+    expect([items.length, error]).toEqual([6, expect.stringMatching(/stopped at frame 6 .*SIGKILL/)]);
   });
 });

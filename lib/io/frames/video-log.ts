@@ -6,20 +6,21 @@ export interface FrameNote extends Size {
   pixelFormat: string;
   /** Its time stamp, in the stream's own unit. */
   time: number;
-  /** What the decoder complained of just before. */
-  damage?: string;
+  /** Whether the decoder complained just before. */
+  damaged: boolean;
 }
 
-const FRAME = /^n: *\d+ +pts: *(\S+) .* fmt:(\w+) .* s:(\d+)x(\d+) /;
-const CUT_SHORT = /^Packet corrupt|partial file|ended prematurely|^Truncating packet/;
-const DECODING_FAILED = /corrupt decoded frame|^Error while decoding|^Decoding error|^Error submitting packet to dec/;
+// ffmpeg's threads write into the middle of each other's lines, so none of these is anchored.
+const FRAME = /n: *\d+ +pts: *(\S+) +pts_time:.*? fmt:(\w+) .*?s:(\d+)x(\d+) /;
+const CUT_SHORT = /Packet corrupt|partial file|ended prematurely|Truncating packet/;
+const DECODING_FAILED = /corrupt decoded frame|Error while decoding|Decoding error|Error submitting packet to dec/;
 
 /** Follows the log of a decoding ffmpeg, which alone tells each frame's size and whether the video is whole. */
 export class VideoLog {
   /** Whether the container was found to end early. The demuxer reads ahead, so good frames may still follow. */
   cutShort = false;
-  /** A complaint of the decoder that no frame has followed. */
-  damage?: string;
+  /** Whether the decoder has complained since the last frame. */
+  damaged = false;
   /** Whether the video stores luma, rather than gray or RGB. */
   isYuv = false;
   private readonly notes: FrameNote[] = [];
@@ -31,12 +32,13 @@ export class VideoLog {
   constructor(private readonly facts: ClipFacts) {}
 
   /** Takes in a line. */
-  add({ context, level, text }: LogLine): void {
-    if (context.includes('showinfo')) this.addFrame(text);
-    else if (level === 'info') this.addFacts(text);
+  add({ level, text }: LogLine): void {
+    const frame = FRAME.exec(text);
+    if (frame) this.addFrame(frame);
+    if (level === 'info' && !frame) this.addFacts(text);
     else if (CUT_SHORT.test(text)) this.cutShort = true;
     // A recording that starts between key frames has errors before its first frame, and is whole.
-    else if (this.started && DECODING_FAILED.test(text)) this.damage ??= DECODING_FAILED.exec(text)?.[0];
+    else if (this.started && DECODING_FAILED.test(text)) this.damaged = true;
   }
 
   /** Says that no more lines will come. */
@@ -51,12 +53,10 @@ export class VideoLog {
     return this.notes.shift();
   }
 
-  private addFrame(text: string): void {
-    const [, time, pixelFormat, width, height] = FRAME.exec(text) ?? [];
-    if (!pixelFormat) return;
-    const { damage } = this;
-    this.notes.push({ width: Number(width), height: Number(height), pixelFormat, time: Number(time), damage });
-    this.damage = undefined;
+  private addFrame([, time, pixelFormat, width, height]: RegExpExecArray): void {
+    const { damaged } = this;
+    this.notes.push({ width: Number(width), height: Number(height), pixelFormat, time: Number(time), damaged });
+    this.damaged = false;
     this.started = true;
     this.wake?.();
   }

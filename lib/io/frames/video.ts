@@ -25,6 +25,9 @@ const BYTES_PER_PIXEL: Readonly<Record<string, number>> = { gray: 1, gray16le: 2
 /** The most frames that a decoder holds back to reorder them, in practice. */
 const REORDER_DEPTH = 4;
 
+const STRIKE_MS = 500;
+const MAX_STRIKES = 4;
+
 /** ffmpeg renamed this option in version 5.1. */
 let timingOption: '-fps_mode' | '-vsync' = '-fps_mode';
 
@@ -73,6 +76,15 @@ class Decoder {
     return new Decoder(path, ffmpeg, log);
   }
 
+  /** The note on the next frame. A note comes before its frame, so a frame that waits without one ends the log. */
+  nextNote(): Promise<FrameNote | undefined> {
+    let strikes = 0;
+    const watchdog = setInterval(() => {
+      if (this.ffmpeg.child.stdout.readableLength > 0 && ++strikes === MAX_STRIKES) this.log.end();
+    }, STRIKE_MS);
+    return this.log.next().finally(() => clearInterval(watchdog));
+  }
+
   /** The frame that `note` announces, or nothing if ffmpeg died before it had written it. */
   async read(note: FrameNote): Promise<Picture | undefined> {
     const { width, height } = note;
@@ -105,10 +117,10 @@ async function* trustedFrames(path: string, decoder: Decoder, allowDamage = fals
   let doubtful: Picture[] = [];
   let previousTime = Number.NaN;
   let previousInterval = Number.NaN;
-  let damage: string | undefined;
-  for (let note = await log.next(); note; note = await log.next()) {
-    damage = allowDamage ? undefined : note.damage;
-    const picture = damage ? undefined : await decoder.read(note);
+  let damaged = false;
+  for (let note = await decoder.nextNote(); note; note = await decoder.nextNote()) {
+    damaged = note.damaged && !allowDamage;
+    const picture = damaged ? undefined : await decoder.read(note);
     if (!picture) break;
     const interval = note.time - previousTime;
     const jumps = log.cutShort && !allowDamage && interval > 1.5 * previousInterval;
@@ -120,10 +132,10 @@ async function* trustedFrames(path: string, decoder: Decoder, allowDamage = fals
     doubtful = [];
   }
   const index = decoder.count - doubtful.length;
-  const failure = damage ? undefined : await decoder.finish();
+  const failure = damaged ? undefined : await decoder.finish();
   if (failure)
     throw inputError(path, index ? `decoding stopped at frame ${index} (${failure})` : explainFailure(failure));
-  if (allowDamage || !(damage || log.damage || log.cutShort)) return;
+  if (allowDamage || !(damaged || log.damaged || log.cutShort)) return;
   throw inputError(path, `it is ${log.cutShort ? 'cut short or ' : ''}damaged at frame ${index}`);
 }
 
