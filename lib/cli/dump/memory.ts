@@ -7,6 +7,11 @@ const SLACK_BYTES = 4 * 2 ** 20;
 
 type Collect = (options?: { type: 'minor' }) => void;
 
+function exposeCollect(): Collect {
+  for (const flag of ['--expose-gc', '--no-concurrent-array-buffer-sweeping']) setFlagsFromString(flag);
+  return runInNewContext('globalThis.gc') ?? (() => {});
+}
+
 function bytesInUse(): number {
   const statistics = getHeapStatistics();
   return statistics.external_memory + statistics.used_heap_size;
@@ -17,18 +22,15 @@ function bytesInUse(): number {
  * enlarges its heap as a run goes on, so that a long clip would need far more than a short one.
  */
 export class Collector {
-  private readonly collect: Collect;
+  private collect?: Collect;
   private live = 0;
   private afterLast = 0;
-
-  constructor() {
-    for (const flag of ['--expose-gc', '--no-concurrent-array-buffer-sweeping']) setFlagsFromString(flag);
-    this.collect = runInNewContext('globalThis.gc') ?? (() => {});
-  }
 
   /** Collects if enough has piled up: the young objects, which is nearly free, and the rest only when they matter. */
   tidy(): void {
     if (bytesInUse() < this.afterLast + SLACK_BYTES / 2) return;
+    // Setting V8's flags slows the loading of modules, so it waits until they are loaded.
+    this.collect ??= exposeCollect();
     this.collect({ type: 'minor' });
     if (bytesInUse() > this.live + Math.max(SLACK_BYTES, this.live / 8)) {
       this.collect();
