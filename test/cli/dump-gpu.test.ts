@@ -75,7 +75,11 @@ describe.skipIf(driverMissing)('dump on the test driver', () => {
   test('a lost device exits with 1 and keeps whole files, and only the same back end may resume', async () => {
     const dir = inputs();
     // The validation layer takes the work of a lost device to be still in flight.
-    const lost = await fails(dump(dir, 'rtx4090', 'clip.y4m -o out', { loseAfter: 6, layer: false }), 1, /VK_ERROR_DEVICE_LOST/);
+    const lost = await fails(
+      dump(dir, 'rtx4090', 'clip.y4m -o out', { loseAfter: 6, layer: false }),
+      1,
+      /VK_ERROR_DEVICE_LOST/,
+    );
     const { pairs, error } = lost.json();
     expect([pairs > 0 && pairs <= 6, error.code]).toEqual([true, 'ERR_DEVICE_LOST']);
     expect(dir.list('out')).toEqual([RECORD, ...numbered([...Array(pairs).keys()])]);

@@ -65,7 +65,8 @@ async function* readImages(files: readonly string[], selection: Selection): Asyn
 /** The images in a folder, in natural order. Where most are numbered, the others are not frames. */
 export async function openFolder(path: string): Promise<Clip> {
   const images = await listImages(path);
-  if (images.length === 0) throw inputError(path, 'the folder holds no images; videos must be named one by one, or in a list');
+  if (images.length === 0)
+    throw inputError(path, 'the folder holds no images; videos must be named one by one, or in a list');
   const isNumbered = (name: string): boolean => /\d/.test(stemOf(name));
   const unnumbered = images.filter((name) => !isNumbered(name));
   const strays = images.length - unnumbered.length >= Math.max(2, unnumbered.length) ? unnumbered : [];
