@@ -27,6 +27,9 @@ export interface NativeBatch {
   signals: NativeSemaphoreUse[];
 }
 
+/** A batch that waits for the one before it. It is a tuple because this is read for every frame. */
+export type NativeTurn = [family: number, queueIndex: number, commandBuffers: Native[]];
+
 /** One `VkSemaphoreSubmitInfo`. */
 export interface NativeSemaphoreUse {
   semaphore: Native;
@@ -79,6 +82,7 @@ export interface VulkanAddon {
   /** A thread that waits for submissions and reads buffers, in the order in which they were asked for. */
   createWaiter(): Native;
   submit(waiter: Native, device: Native, batches: NativeBatch[], timeoutMs: number): Promise<void>;
+  submitInTurn(waiter: Native, device: Native, turns: NativeTurn[], timeoutMs: number): Promise<void>;
 
   getOpticalFlowFormats(physical: Native, usage: number): number[];
   createOpticalFlowSession(device: Native, createInfo: object, privateDataInfo?: object): Native;

@@ -65,10 +65,18 @@ vulkan::Batch toBatch(const Napi::Value& value) {
           .signals = toVector(object.Get("signals"), toSemaphoreUse)};
 }
 
-Napi::Value submit(Call call) {
+vulkan::Batch toTurn(const Napi::Value& value) {
+  const auto tuple = toObject(value);
+  return {.family = toUint32(tuple.Get(0U)),
+          .queueIndex = toUint32(tuple.Get(1U)),
+          .commandBuffers = toVector(tuple.Get(2U), unwrap<CommandBuffer>),
+          .afterPrevious = true};
+}
+
+Napi::Value submit(Call call, vulkan::Batch (*convert)(const Napi::Value&)) {
   const auto waiter = unwrap<Worker>(call[0]);
   const std::chrono::milliseconds timeout(toUint32(call[3]));
-  auto submission = std::make_shared<vulkan::Submission>(unwrap<Device>(call[1]), toVector(call[2], toBatch));
+  auto submission = std::make_shared<vulkan::Submission>(unwrap<Device>(call[1]), toVector(call[2], convert));
   return waiter->run(call.Env(), [submission = std::move(submission), timeout](const std::atomic<bool>& stopping) {
     submission->wait(timeout, stopping);
     return Finish{};
@@ -102,7 +110,8 @@ void defineCommandFunctions(Napi::Object exports) {
   define(exports, "createSemaphore",
          [](Call call) { return wrapNew<vulkan::Semaphore>(call.Env(), unwrap<Device>(call[0]), toUint64(call[1])); });
   define(exports, "createWaiter", [](Call call) { return wrap(call.Env(), Worker::start(call.Env())); });
-  define(exports, "submit", submit);
+  define(exports, "submit", [](Call call) { return submit(call, toBatch); });
+  define(exports, "submitInTurn", [](Call call) { return submit(call, toTurn); });
 }
 
 }  // namespace vkof::addon

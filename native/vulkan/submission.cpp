@@ -101,7 +101,11 @@ void Submission::submit(const Batch& batch) {
   for (const auto& commandBuffer : batch.commandBuffers) {
     commandBuffers.push_back({VK_STRUCTURE_TYPE_COMMAND_BUFFER_SUBMIT_INFO, nullptr, commandBuffer->handle()});
   }
-  const auto waits = toSubmitInfos(batch.waits);
+  auto waits = toSubmitInfos(batch.waits);
+  if (batch.afterPrevious && !work_->unfinished.empty()) {
+    const auto [progress, value] = work_->unfinished.back();
+    waits.push_back(toSubmitInfo(progress, value, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT));
+  }
   auto signals = toSubmitInfos(batch.signals);
 
   Queue& queue = device.queue(batch.family, batch.queueIndex);

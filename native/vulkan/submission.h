@@ -28,6 +28,8 @@ struct Batch {
   std::vector<SemaphoreUse> waits;
   std::vector<std::shared_ptr<CommandBuffer>> commandBuffers;
   std::vector<SemaphoreUse> signals;
+  // Also waits for the batch before it, whichever queue that went to.
+  bool afterPrevious = false;
 };
 
 // Work on a device's queues. It owns all that the work uses, and lets go only once the device has.

@@ -132,6 +132,31 @@ describe.skipIf(driverMissing)('VK_NV_optical_flow through the wrappers', () => 
     expect(driver.stats().lastPrivateData).toEqual({ id: 7, bytes: [1, 2, 3] });
   });
 
+  test('a timeline semaphore orders work across queues with no wait on the host', async () => {
+    const rig = await openNvRig();
+    const { session, images } = rig.boundSession();
+    await rig.transition(Object.values(images));
+    const [upload, flow] = [rig.recording(0), rig.recording()];
+    scenePair({ width: NV_INFO.width, height: NV_INFO.height, motion: MOTION }).forEach(({ data }, index) => {
+      const buffer = vk.createBuffer(rig.device, { size: data.length, usage: vk.BUFFER_USAGE_TRANSFER_SRC_BIT });
+      vk.writeBuffer(buffer, data);
+      vk.cmdCopyBufferToImage(upload, buffer, images[index + 1], vk.IMAGE_LAYOUT_GENERAL);
+    });
+    vk.cmdOpticalFlowExecuteNV(flow, session, UNRELATED);
+    for (const commands of [upload, flow]) vk.endCommandBuffer(commands);
+    const handover = { semaphore: vk.createSemaphore(rig.device), value: 1 };
+    const atFlow = { ...handover, stageMask: vk.PIPELINE_STAGE_2_OPTICAL_FLOW_BIT_NV };
+    const submit = (family, commandBuffer, semaphores) =>
+      vk.queueSubmit2(vk.getDeviceQueue(rig.device, family), [
+        { commandBufferInfos: [{ commandBuffer }], ...semaphores },
+      ]);
+    await Promise.all([
+      submit(0, upload, { signalSemaphoreInfos: [handover] }),
+      submit(rig.flowFamily, flow, { waitSemaphoreInfos: [atFlow] }),
+    ]);
+    expect(medianVector(await rawVectors(rig, images[4]))).toEqual(raw(384, -160));
+  });
+
   test('an object that is destroyed while in use lasts until the work has finished', async () => {
     const rig = await openNvRig();
     const { session, images } = rig.boundSession();

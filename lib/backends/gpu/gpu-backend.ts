@@ -6,7 +6,7 @@ import { recordAfterFlow, recordBeforeFlow } from './barriers.js';
 import type { FlowEngine, PassRequest } from './engine.js';
 import type { Plan } from './plan.js';
 import { readBack } from './read-back.js';
-import { Relay } from './relay.js';
+import { relay } from './relay.js';
 import { Scope } from './scope.js';
 import type { Lease } from './shared-device.js';
 import { type FrameSlot, type PairSlot, Slots } from './slots.js';
@@ -37,7 +37,6 @@ class GpuBackend implements Backend<StagedFrame> {
   readonly device: string;
   readonly depth: number;
   readonly #slots: Slots;
-  readonly #relay: Relay;
   #lastSecond?: StagedFrame;
   #lastPair: Promise<unknown> = Promise.resolve();
   #failure?: unknown;
@@ -52,7 +51,6 @@ class GpuBackend implements Backend<StagedFrame> {
     this.device = device;
     this.depth = engine.oneAtATime ? ONE_AT_A_TIME_DEPTH : PIPELINED_DEPTH;
     this.#slots = new Slots(scope, lease, engine, plan, stations);
-    this.#relay = new Relay(scope, lease);
   }
 
   load(frame: CheckedFrame): StagedFrame {
@@ -109,8 +107,8 @@ class GpuBackend implements Backend<StagedFrame> {
       upload.push(slot.hint.upload);
       load.push(slot.hint.load);
     }
-    const commands = { upload, load, execute: [slot.execute], store: [slot.store], download: [slot.download] };
-    return this.#relay.submit(commands, this.setup.config.timeout);
+    const { execute, store, download } = slot;
+    return relay(this.setup.lease, { upload, load, execute, store, download }, this.setup.config.timeout);
   }
 
   #record(slot: PairSlot, request: PassRequest): void {

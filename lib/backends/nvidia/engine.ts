@@ -36,7 +36,7 @@ function createPass(scope: Scope, info: CheckedFlowCreateInfo, views: PassViews,
       regions: aligned.map(({ x, y, width, height }) => ({ offset: { x, y }, extent: { width, height } })),
     };
     return {
-      key: JSON.stringify(executeInfo),
+      key: `${executeInfo.flags}${aligned.length > 0 ? JSON.stringify(aligned) : ''}`,
       record: (commands) => vk.cmdOpticalFlowExecuteNV(commands, session, executeInfo),
     };
   };

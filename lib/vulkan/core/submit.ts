@@ -1,5 +1,5 @@
 import type { NativeHandle } from '../../addon/load.js';
-import { type NativeBatch, type NativeSemaphoreUse, vulkanAddon } from '../../addon/vulkan.js';
+import { type NativeBatch, type NativeSemaphoreUse, type NativeTurn, vulkanAddon } from '../../addon/vulkan.js';
 import { expectArray, expectInteger } from '../../expect.js';
 import { checkStruct, implicitVuid, otherVuid, refuse } from '../checks.js';
 import { PIPELINE_STAGE_2_ALL_COMMANDS_BIT, PIPELINE_STAGE_2_HOST_BIT } from '../generated/constants.js';
@@ -32,10 +32,10 @@ export interface SubmitOptions {
   timeout?: number;
 }
 
-/** A batch and the queue that it goes to. */
-export interface QueuedBatch {
+/** Command buffers, and the queue that runs them. */
+export interface Turn {
   queue: Queue;
-  submitInfo: SubmitInfo2;
+  commandBuffers: readonly CommandBuffer[];
 }
 
 /** How long a device may take over one submission, by default. */
@@ -46,6 +46,7 @@ const MAX_SIGNAL_STEP = 2 ** 31 - 1;
 const COMMAND = 'vkQueueSubmit2';
 const EXECUTABLE = otherVuid('VUID-vkQueueSubmit2-commandBuffer-03874');
 const NOT_PENDING = otherVuid('VUID-vkQueueSubmit2-commandBuffer-03875');
+const COMMAND_BUFFER = implicitVuid('VkCommandBufferSubmitInfo', 'commandBuffer');
 const STAGE_RULES = {
   wait: otherVuid('VUID-vkQueueSubmit2-stageMask-03870'),
   signal: otherVuid('VUID-vkQueueSubmit2-stageMask-03869'),
@@ -77,10 +78,8 @@ class Submission {
     return { semaphore: semaphore.native, value: info.value, stageMask };
   }
 
-  #checkCommandBuffer(field: string, queue: Queue, info: { commandBuffer: CommandBuffer }): NativeHandle {
-    const path = `${field}.commandBuffer`;
-    const vuid = implicitVuid('VkCommandBufferSubmitInfo', 'commandBuffer');
-    const commands = checkHandle(path, checkStruct(field, info, ['commandBuffer']).commandBuffer, CommandBuffer, vuid);
+  checkCommandBuffer(path: string, queue: Queue, commands: CommandBuffer): NativeHandle {
+    checkHandle(path, commands, CommandBuffer, COMMAND_BUFFER);
     checkOwner(path, commands, this.device);
     if (commands.pool.family !== queue.family) {
       refuse(path, commands, "from a pool of the queue's family", otherVuid('VUID-vkQueueSubmit2-commandBuffer-03878'));
@@ -99,8 +98,7 @@ class Submission {
     return commands.native;
   }
 
-  check(field: string, { queue, submitInfo }: QueuedBatch): NativeBatch {
-    checkOwner('queue', checkParameter(COMMAND, 'queue', queue, Queue), this.device);
+  checkBatch(field: string, queue: Queue, submitInfo: SubmitInfo2): NativeBatch {
     const members = ['waitSemaphoreInfos', 'commandBufferInfos', 'signalSemaphoreInfos'] as const;
     const info = checkStruct(field, submitInfo, members, implicitVuid(COMMAND, 'pSubmits'));
     const semaphores = (use: 'wait' | 'signal'): NativeSemaphoreUse[] => {
@@ -113,34 +111,36 @@ class Submission {
       family: queue.family,
       queueIndex: queue.index,
       waits: semaphores('wait'),
-      commandBuffers: expectArray(path, info.commandBufferInfos ?? []).map((item, index) =>
-        this.#checkCommandBuffer(`${path}[${index}]`, queue, item),
-      ),
+      commandBuffers: expectArray(path, info.commandBufferInfos ?? []).map((item, index) => {
+        const { commandBuffer } = checkStruct(`${path}[${index}]`, item, ['commandBuffer']);
+        return this.checkCommandBuffer(`${path}[${index}].commandBuffer`, queue, commandBuffer);
+      }),
       signals: semaphores('signal'),
     };
   }
 
-  run(batches: NativeBatch[], timeout: number): Promise<void> {
-    const { device } = this;
-    const finished = vulkanAddon().submit(device.waiter, device.native, batches, timeout);
+  /** Makes the held-back changes, now that the work is with the driver. */
+  commit(finished: Promise<void>): Promise<void> {
     for (const [image, layout] of this.#layouts) image.layout = layout;
     for (const [semaphore, value] of this.#values) semaphore.value = value;
     for (const handle of this.#used) handle.pendingUses++;
     const release = (): void => {
       for (const handle of this.#used) handle.pendingUses--;
     };
-    device.idle = finished.then(release, release);
+    this.device.idle = finished.then(release, release);
     return finished;
   }
 }
 
-/** As {@link queueSubmit2} for batches on several queues, with one wake-up for all of them. */
-export function submitBatches(device: Device, batches: readonly QueuedBatch[], timeout: number): Promise<void> {
+/** As {@link queueSubmit2} across queues: each turn waits on the device for the one before, and the host wakes once. */
+export function submitInTurn(device: Device, turns: readonly Turn[], timeout: number): Promise<void> {
   const submission = new Submission(device);
-  return submission.run(
-    batches.map((batch, index) => submission.check(`submits[${index}]`, batch)),
-    timeout,
-  );
+  const batches = turns.map(({ queue, commandBuffers }): NativeTurn => {
+    checkOwner('queue', checkHandle('queue', queue, Queue), device);
+    const natives = commandBuffers.map((commands) => submission.checkCommandBuffer('commandBuffer', queue, commands));
+    return [queue.family, queue.index, natives];
+  });
+  return submission.commit(vulkanAddon().submitInTurn(device.waiter, device.native, batches, timeout));
 }
 
 /**
@@ -156,9 +156,8 @@ export function queueSubmit2(
   const { timeout = DEFAULT_TIMEOUT_MS } = checkStruct('options', options, ['timeout']);
   expectInteger('options.timeout', timeout, 1, 2 ** 31 - 1);
   const infos = expectArray('submits', submits, implicitVuid(COMMAND, 'pSubmits'));
-  return submitBatches(
-    queue.device,
-    infos.map((submitInfo) => ({ queue, submitInfo })),
-    timeout,
-  );
+  const { device } = queue;
+  const submission = new Submission(device);
+  const batches = infos.map((info, index) => submission.checkBatch(`submits[${index}]`, queue, info));
+  return submission.commit(vulkanAddon().submit(device.waiter, device.native, batches, timeout));
 }
