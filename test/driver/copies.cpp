@@ -51,6 +51,13 @@ Side bufferSide(const CommandBuffer& commands, const std::shared_ptr<Buffer>& bu
   return side;
 }
 
+// The image's side of a copy to or from a buffer, and the buffer's.
+std::pair<Side, Side> sidesOf(const CommandBuffer& commands, const std::shared_ptr<Image>& image, VkImageLayout layout,
+                              const std::shared_ptr<Buffer>& buffer, const VkBufferImageCopy& region) {
+  const Side pixels = imageSide(image, layout, region.imageSubresource, region.imageOffset, region.imageExtent);
+  return {pixels, bufferSide(commands, buffer, region, pixels)};
+}
+
 void checkLayout(const Side& side) {
   if (!side.image) return;
   check(side.image->layout == side.layout, "RULE-image-layout", "a copy expects layout ", side.layout, ", not ",
@@ -90,8 +97,7 @@ void vkCmdCopyBufferToImage(VkCommandBuffer handle, VkBuffer source, VkImage tar
   const auto buffer = get<Buffer>(source, "srcBuffer", commands->device);
   const auto image = get<Image>(target, "dstImage", commands->device);
   for (const auto& region : items(regions, count)) {
-    const Side to = imageSide(image, layout, region.imageSubresource, region.imageOffset, region.imageExtent);
-    const Side from = bufferSide(*commands, buffer, region, to);
+    const auto [to, from] = sidesOf(*commands, image, layout, buffer, region);
     recordCopy(*commands, from, to);
     if (buffer->memory->mapped) commands->recording->uploads.emplace_back(buffer, from.range());
   }
@@ -109,8 +115,8 @@ void vkCmdCopyImageToBuffer(VkCommandBuffer handle, VkImage source, VkImageLayou
   const auto image = get<Image>(source, "srcImage", commands->device);
   const auto buffer = get<Buffer>(target, "dstBuffer", commands->device);
   for (const auto& region : items(regions, count)) {
-    const Side from = imageSide(image, layout, region.imageSubresource, region.imageOffset, region.imageExtent);
-    recordCopy(*commands, from, bufferSide(*commands, buffer, region, from));
+    const auto [from, to] = sidesOf(*commands, image, layout, buffer, region);
+    recordCopy(*commands, from, to);
     if (!(buffer->memory->type.propertyFlags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT)) continue;
     checkReadbackMemory(*buffer->memory);
     commands->recording->readbacks.insert(buffer);

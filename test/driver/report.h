@@ -1,7 +1,7 @@
 // How the driver says that a rule was broken.
 //
 // An id starts with VUID- (the spec's own), RULE- (the spec's prose), SYNC- (a race), HAZARD- (legal, but known or
-// feared to go wrong on real drivers) or LEAK-. A call that breaks a VUID or a RULE has no effect.
+// feared to go wrong on real drivers) or LEAK-. A call that is seen to break a VUID or a RULE has no effect.
 #pragma once
 
 #include <sstream>

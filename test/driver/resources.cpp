@@ -130,11 +130,6 @@ void vkGetBufferMemoryRequirements(VkDevice device, VkBuffer buffer, VkMemoryReq
   *out = requirementsOf(*get<Buffer>(buffer, "buffer", get<Device>(device, "device")));
 }
 
-void vkGetBufferMemoryRequirements2(VkDevice device, const VkBufferMemoryRequirementsInfo2* info,
-                                    VkMemoryRequirements2* out) {
-  vkGetBufferMemoryRequirements(device, info->buffer, &out->memoryRequirements);
-}
-
 VkResult vkBindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize offset) {
   bindMemory(*get<Buffer>(buffer, "buffer", get<Device>(device, "device")), memory, offset);
   return VK_SUCCESS;
@@ -206,11 +201,6 @@ void vkDestroyImage(VkDevice device, VkImage image, const VkAllocationCallbacks*
 
 void vkGetImageMemoryRequirements(VkDevice device, VkImage image, VkMemoryRequirements* out) {
   *out = requirementsOf(*get<Image>(image, "image", get<Device>(device, "device")));
-}
-
-void vkGetImageMemoryRequirements2(VkDevice device, const VkImageMemoryRequirementsInfo2* info,
-                                   VkMemoryRequirements2* out) {
-  vkGetImageMemoryRequirements(device, info->image, &out->memoryRequirements);
 }
 
 VkResult vkBindImageMemory(VkDevice device, VkImage handle, VkDeviceMemory memory, VkDeviceSize offset) {
@@ -294,12 +284,10 @@ Entries resourceEntries() {
       ENTRY(vkCreateBuffer),
       ENTRY(vkDestroyBuffer),
       ENTRY(vkGetBufferMemoryRequirements),
-      ENTRY(vkGetBufferMemoryRequirements2),
       ENTRY(vkBindBufferMemory),
       ENTRY(vkCreateImage),
       ENTRY(vkDestroyImage),
       ENTRY(vkGetImageMemoryRequirements),
-      ENTRY(vkGetImageMemoryRequirements2),
       ENTRY(vkBindImageMemory),
       ENTRY(vkCreateImageView),
       ENTRY(vkDestroyImageView),

@@ -59,11 +59,8 @@ std::optional<VkResult> enterCall(std::string_view name) {
 
 void sleepOn(std::condition_variable& condition, Time deadline) {
   std::unique_lock held(world().mutex, std::adopt_lock);
-  if (deadline == Time::max()) {
-    condition.wait(held);
-  } else {
-    condition.wait_until(held, deadline);
-  }
+  // Callers loop, so waking early is harmless, whereas the greatest time overflows in some libraries.
+  condition.wait_until(held, std::min(deadline, now() + std::chrono::hours(1)));
   held.release();
 }
 

@@ -49,7 +49,11 @@ for (const { backend, profile } of ALL.filter((subject) => subject.profile !== '
       expect(await run('collectedWhenIdle')).toMatchObject({ status: 0, stdout: 'freed\n', violations: [] });
     });
 
-    // What a hung device holds is never freed, so these cannot share a process with tests that count objects.
+    test('a device that recovers from a hang is freed', async () => {
+      const result = await run('hungThenFreed', { hangAfter: 0 });
+      expect(result).toMatchObject({ status: 0, stdout: 'ERR_TIMEOUT\n1 device\n', violations: [] });
+    });
+
     test.each([
       ['a hang rejects all work, and a new session works after it', 'hungThenRecovered', 0, 'ERR_TIMEOUT right'],
       ['a device that stays hung does not keep the process alive', 'hung', 0, 'ERR_TIMEOUT'],

@@ -8,7 +8,7 @@ import { scenePair } from '../../dist/conformance/scenes.js';
 import { createSession } from '../../dist/index.js';
 
 const [scenario, backend] = process.argv.slice(2);
-const size = { width: 320, height: 240 };
+const size = { width: 192, height: 128 };
 const motion = { x: 4, y: -2 };
 const pair = scenePair({ ...size, motion });
 
@@ -150,6 +150,18 @@ const scenarios = {
     codes.push(await codeOf(session.compute(...pair)));
     await session.close();
     say(`${[...new Set(codes)]} ${await computeOnce()}`);
+  },
+
+  // What a hung device holds is freed when the next one is created, if its work has ended by then.
+  async hungThenFreed() {
+    const session = await open({ timeout: 100 });
+    await session.compute(...pair).catch((error) => say(error.code));
+    await session.close();
+    control('HANG_AFTER');
+    while (JSON.parse(control('stats')).downloads === 0) await sleep(10);
+    await sleep(200);
+    await computeOnce();
+    say(`${JSON.parse(control('liveObjects')).VkDevice} device`);
   },
 
   async hungAtExit() {
