@@ -83,41 +83,48 @@ async function measure(command: string[], frames: number, sweeping = false): Pro
   return { ms, mib: [...peaks.values()].reduce((sum, peak) => sum + peak, 0) };
 }
 
-function dumpCommand(clip: string): string[] {
-  return [process.execPath, CLI, 'dump', clip, '-o', output, ...'--backend cpu --level fast --grid 4 -q'.split(' ')];
+function dumpCommand(clip: string, backend = 'cpu'): string[] {
+  return [
+    process.execPath,
+    CLI,
+    'dump',
+    clip,
+    '-o',
+    output,
+    '--backend',
+    backend,
+    ...'--level fast --grid 4 -q'.split(' '),
+  ];
 }
 
 async function raceThePeer(): Promise<void> {
   const clip = makeClip(TIMED_REPEATS);
   const frames = TIMED_REPEATS * SHORT_FRAMES;
-  const commands = { ours: dumpCommand(clip), peer: [PYTHON, PEER, clip, output] };
-  const memory = { ours: 0, peer: 0 };
-  const rival = (name: 'ours' | 'peer') => async (): Promise<number> => {
+  // With no GPU, auto computes on the CPU too, but it has loaded the Vulkan drivers to find that out.
+  const commands = { cpu: dumpCommand(clip), auto: dumpCommand(clip, 'auto'), peer: [PYTHON, PEER, clip, output] };
+  const memory = { cpu: 0, auto: 0, peer: 0 };
+  type Name = keyof typeof commands;
+  const rival = (name: Name) => async (): Promise<number> => {
     const { ms, mib } = await measure(commands[name], frames);
     memory[name] = Math.max(memory[name], mib);
     return ms;
   };
-  const { ours, peer } = await alternate({ ours: rival('ours'), peer: rival('peer') }, ROUNDS);
-  const row = (name: string, times: number[], mib: number): string[] => [
-    name,
-    `${(median(times) / 1000).toFixed(2)} s`,
-    ((1000 * (frames - 1)) / median(times)).toFixed(1),
-    `${mib.toFixed(0)} MiB`,
+  const times = await alternate({ cpu: rival('cpu'), auto: rival('auto'), peer: rival('peer') }, ROUNDS);
+  const row = (title: string, name: Name): string[] => [
+    title,
+    `${(median(times[name]) / 1000).toFixed(2)} s`,
+    `${medianRatio(times.peer, times[name]).toFixed(2)}×`,
+    `${memory[name].toFixed(0)} MiB`,
+    `${(memory[name] / memory.peer).toFixed(2)}×`,
   ];
   const content = existsSync(FOOTAGE) ? "OpenCV's vtest.avi, enlarged" : "ffmpeg's test pattern";
   printTable(
     `End to end: ${frames} frames of 1080p H.264 (${content}) to .flo, start-up included`,
-    ['program', 'time', 'pairs/s', 'peak memory'],
+    ['program', 'time', 'speed (target: at least 2×)', 'peak memory, with ffmpeg', 'memory (target: at most 1×)'],
     [
-      row('dump, fast, grid 4', ours, memory.ours),
-      row('Python loop, DIS fast', peer, memory.peer),
-      [
-        'ratio',
-        `${medianRatio(peer, ours).toFixed(2)}× as fast`,
-        '',
-        `${(memory.ours / memory.peer).toFixed(2)}× as much`,
-      ],
-      ['target', 'at least 2×', '', 'at most 1×'],
+      row('dump, fast, grid 4, --backend cpu', 'cpu'),
+      row('dump, fast, grid 4, --backend auto', 'auto'),
+      row('Python loop, DIS fast', 'peer'),
     ],
   );
 }

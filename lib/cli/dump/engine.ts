@@ -1,4 +1,5 @@
 import type { BackendChoice, BackendConfig } from '../../backends/backend.js';
+import { survey } from '../../backends/survey.js';
 import { ValidationError } from '../../errors.js';
 import { cellCount, FlowField, GRIDS } from '../../field/flow-field.js';
 import { inputError } from '../../io/file-errors.js';
@@ -45,6 +46,11 @@ export class Engine {
   /** Reads the --hint file, if there is one. */
   async loadHint(): Promise<void> {
     if (this.flags.hint !== undefined) this.hint = await readFlow(this.flags.hint);
+  }
+
+  /** Loads the Vulkan drivers while the first frame is being decoded. A failure shows again in `prepare`. */
+  warmUp(): void {
+    if (this.choice !== 'cpu' && !this.session) survey().catch(() => {});
   }
 
   /** Gets ready for frames of `size`, which come from `source`. */

@@ -29,6 +29,7 @@ function expectedPairs(clip: Clip, { start, step, frames }: Selection): number |
 /** The flow between the selected frames. The first frame settles the session. */
 async function* flowOf(run: Run, clip: Clip, selection: Selection, outcome: Outcome): AsyncGenerator<FlowResult> {
   const { flags, engine, signal } = run;
+  engine.warmUp();
   const pictures = clip.read(selection);
   try {
     const head = await pictures.next();
