@@ -21,7 +21,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        script: [lint, test, 'test:sanitize']
+        script: [lint, test, "test:sanitize"]
     env:
       # Wine and git want a home folder that is the user's own.
       HOME: /root
