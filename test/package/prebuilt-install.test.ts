@@ -4,7 +4,7 @@ import { npm } from '../../scripts/setup/commands.js';
 import { scratchFolders } from '../support/cli.js';
 import { compileConsumers, expectConsumersRun, NODE_TYPES } from './consumer.js';
 import {
-  DUMP,
+  dumpArguments,
   expectDumpWorks,
   fetchPackage,
   INSTALLED,
@@ -44,7 +44,7 @@ describe.skipIf(!isLinuxX64)('an install of the tarball with no toolchain', () =
 
   test('gives the flow of the development build, bit for bit', async () => {
     const installed = await expectDumpWorks(project, bareMachine());
-    expect((await project.run(DUMP)).status).toBe(0);
+    expect((await project.run(dumpArguments('png'))).status).toBe(0);
     expect(installed.equals(await takeFlow(project))).toBe(true);
   });
 

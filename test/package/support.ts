@@ -4,7 +4,7 @@ import { delimiter, join } from 'node:path';
 import { expect, inject } from 'vitest';
 import { type Scene, scenePair, sceneTruth } from '../../lib/conformance/scenes.js';
 import { compare, readFlow } from '../../lib/io/index.js';
-import { fromPicture } from '../../lib/io/sharp.js';
+import { encodePicture } from '../../lib/io/sharp.js';
 import { nodeGypEnv } from '../../scripts/setup/addon.js';
 import { npm, ROOT } from '../../scripts/setup/commands.js';
 import { HOST } from '../../scripts/setup/prebuilds.js';
@@ -94,12 +94,16 @@ export async function snapshot(folder: Scratch): Promise<void> {
 const SCENE: Scene = { width: 320, height: 240, motion: { x: 12, y: -5 } };
 
 /** The arguments that compute the flow of {@link writePair}'s frames. */
-export const DUMP = ['dump', 'a.png', 'b.png', '-o', 'out.flo', '--json'];
+export function dumpArguments(extension: 'png' | 'pgm'): string[] {
+  return ['dump', `a.${extension}`, `b.${extension}`, '-o', 'out.flo', '--json'];
+}
 
-/** Writes a.png and b.png. */
+/** Writes the frames a and b, as PNG and as PGM. */
 export async function writePair(folder: Scratch): Promise<void> {
-  for (const [index, frame] of scenePair(SCENE).entries()) {
-    await (await fromPicture({ ...frame, format: 'gray' })).toFile(folder.path(['a.png', 'b.png'][index]));
+  for (const [index, { width, height, data }] of scenePair(SCENE).entries()) {
+    const name = 'ab'[index];
+    folder.write(`${name}.png`, await encodePicture({ width, height, data, format: 'gray' }, 'png'));
+    folder.write(`${name}.pgm`, Buffer.concat([Buffer.from(`P5 ${width} ${height} 255\n`), data]));
   }
 }
 
@@ -115,7 +119,7 @@ export async function takeFlow(folder: Scratch): Promise<Buffer> {
 /** Runs `dump` with a project's installed command, checks the flow, and returns the file. */
 export async function expectDumpWorks(project: Scratch, env?: NodeJS.ProcessEnv): Promise<Buffer> {
   await writePair(project);
-  const command = [project.path('node_modules/.bin/vk-optical-flow'), ...DUMP, '--backend', 'cpu'];
+  const command = [project.path('node_modules/.bin/vk-optical-flow'), ...dumpArguments('png'), '--backend', 'cpu'];
   const { stdout } = await succeed(project.root, command, env);
   expect(JSON.parse(stdout)).toMatchObject({ backend: 'cpu', pairs: 1 });
   return takeFlow(project);
