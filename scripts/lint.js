@@ -1,6 +1,6 @@
 // npm run lint: Biome, tsc, clang-format and clang-tidy. All of them run, whichever fails.
 import { execFile } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { configureCMake } from './setup/addon.js';
@@ -22,15 +22,34 @@ const MINGW_FLAGS = [
   'node_modules/node-api-headers/include',
 ];
 
+/**
+ * The arguments of each run of clang-tidy.
+ * @returns {string[][]}
+ */
+function tidyRuns() {
+  /** @type {{ file: string }[]} */
+  const built = JSON.parse(readFileSync(join(ROOT, 'build-dev/compile_commands.json'), 'utf8'));
+  const listed = built.map(({ file }) => file).filter((file) => file.includes('test/driver/'));
+  // CMake joins most of the test driver's files into a few, which are far quicker to check than their parts.
+  const joined = listed.filter((file) => file.includes('/Unity/')).map((file) => readFileSync(file, 'utf8'));
+  const driver = listed.filter((file) => !joined.some((text) => text.includes(`"${file}"`)));
+  if (driver.length === 0) throw new Error("clang-tidy needs Vulkan's headers to check the test driver");
+  const others = NATIVE_FILES.filter((file) => file.endsWith('.cpp') && !file.startsWith('test/driver/'));
+  return [
+    ...driver.map((file) => [file, '-p', 'build-dev', '--checks=-bugprone-suspicious-include']),
+    ...others.map((file) => [file, ...(MINGW_FILES.test(file) ? MINGW_FLAGS : ['-p', 'build-dev'])]),
+  ];
+}
+
 async function clangTidy() {
   configureCMake('build-dev');
-  const waiting = NATIVE_FILES.filter((file) => file.endsWith('.cpp'));
+  const waiting = tidyRuns();
   /** @type {string[]} */
   const failed = [];
   const work = async () => {
-    for (let file = waiting.pop(); file; file = waiting.pop()) {
-      const args = ['--quiet', file, ...(MINGW_FILES.test(file) ? MINGW_FLAGS : ['-p', 'build-dev'])];
-      await promisify(execFile)('clang-tidy', args, { cwd: ROOT }).catch((error) => {
+    for (let args = waiting.shift(); args; args = waiting.shift()) {
+      const [file] = args;
+      await promisify(execFile)('clang-tidy', ['--quiet', ...args], { cwd: ROOT }).catch((error) => {
         console.error(error.stdout || error.message);
         failed.push(file);
       });

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, openSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { afterAll, beforeAll } from 'vitest';
 import { hasProgram } from '../../scripts/setup/commands.js';
 import { CROSS_TOOLS } from '../../scripts/setup/prebuilds.js';
@@ -54,6 +54,9 @@ export function useWine(home: Scratch): Wine {
     const display = spawn('Xvfb', ['-displayfd', '1', '-nolisten', 'tcp'], { stdio: ['ignore', 'pipe', 'ignore'] });
     stopDisplay = () => display.kill();
     settings.DISPLAY = `:${String(await once(display.stdout, 'data')).trim()}`;
+    // Without this, Wine shuts down and starts again between one program and the next.
+    mkdirSync(settings.WINEPREFIX);
+    await toFiles(home.root, ['wineserver', '--persistent=60']);
     // A new prefix may claim to be Windows 7, on which Node does not start.
     const { status, stderr } = await toFiles(home.root, ['wine', 'winecfg', '-v', 'win10']);
     if (status !== 0) throw new Error(`Wine did not start: ${stderr}`);
