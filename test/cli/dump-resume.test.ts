@@ -67,6 +67,15 @@ describe('--resume', () => {
     await expectResumes('moved/copy.y4m', 'holes', FRAMES - 1);
   });
 
+  test('starts in the middle of a clip when there are no temporal hints to rebuild', async () => {
+    const args = 'dump clip.y4m -o plain --start 1 --step 2 --no-temporal-hints --resume --json';
+    await succeeds(dir.run(args));
+    const tree = dir.tree('plain');
+    for (const name of numbered([21, 37])) rmSync(dir.path(`plain/${name}`));
+    expect((await succeeds(dir.run(args))).json()).toMatchObject({ pairs: 2, skipped: 17 });
+    expect(dir.tree('plain')).toEqual(tree);
+  });
+
   test('writes only the missing files of a pair, and one left empty by a power cut', async () => {
     const args = 'dump clip.y4m -o parts --frames 3 --backward --cost --resume';
     await succeeds(dir.run(args));

@@ -130,7 +130,7 @@ describe.skipIf(!hasFfmpeg())('video', () => {
     const frames = panningFrames(3, 65, 47);
     dir.write('clip.y4m', y4mOf([0, 1, 1, 2, 2, 0].map((index) => frames[index])).subarray(0, -9));
     await fails(
-      dir.run('dump clip.y4m -o -f%d.mp4 --backward --global-flow --color-scale 3'),
+      dir.run('dump clip.y4m -o -f%d.mp4 --backward --global-flow --color-scale 3 --no-temporal-hints'),
       2,
       /cut short in frame 5/,
     );

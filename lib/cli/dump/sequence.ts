@@ -12,8 +12,11 @@ import { ResultWriter } from './result-writer.js';
 import { type Outcome, type Run, reportRanges } from './run.js';
 import { videoDestination } from './video-destination.js';
 
-/** Finished pairs that a resumed run computes again without writing them, to rebuild the temporal hints. */
-const WARM_UP_PAIRS = 8;
+/**
+ * Finished pairs that a resumed run computes again without writing them, to rebuild the temporal hints. It covers a
+ * typical clip of a data set from its start, which makes the result exact, and bounds the cost for a long video.
+ */
+const WARM_UP_PAIRS = 256;
 
 /** The default colour scale: 1% of the diagonal. It cannot depend on the flow, which is not known in advance. */
 function sequenceScale({ width, height }: Size): number {
