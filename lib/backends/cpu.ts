@@ -5,6 +5,7 @@ import type { CheckedFrame } from '../field/frame.js';
 import {
   type Backend,
   type BackendConfig,
+  COST_ARRAYS,
   type FlowMaps,
   LEVELS,
   type LoadedFrame,
@@ -76,10 +77,8 @@ class CpuBackend implements Backend<LoadedCpuFrame> {
   }
 
   #toMaps(vectors: Float32Array, cost?: Uint8Array): FlowMaps {
-    const { costFormat } = this.#config;
-    if (cost && costFormat === 'uint16') return { vectors, cost: new Uint16Array(cost) };
-    if (cost && costFormat === 'uint32') return { vectors, cost: new Uint32Array(cost) };
-    return { vectors, cost };
+    const { costFormat = 'uint8' } = this.#config;
+    return { vectors, cost: cost && costFormat !== 'uint8' ? new COST_ARRAYS[costFormat](cost) : cost };
   }
 }
 

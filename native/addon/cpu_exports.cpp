@@ -128,9 +128,9 @@ Napi::Value estimate(const Napi::CallbackInfo& info) {
 
 Napi::Value upsampleVectors(const Napi::CallbackInfo& info) {
   const cpu::Settings shape = toShape(info, 1);
-  const Napi::Value target =
-      isAbsent(info[4]) ? newUninitializedArray<float>(info.Env(), 2 * cellCount(shape.width, shape.height, 1))
-                        : info[4];
+  const Napi::Value target = isAbsent(info[4])
+                                 ? newUninitializedArray<float>(info.Env(), 2 * cellCount(shape.width, shape.height, 1))
+                                 : info[4];
   cpu::upsampleVectors(toVectors(info[0], shape, shape.grid).data(), shape.width, shape.height, shape.grid,
                        toVectors(target, shape, 1).data());
   return target;

@@ -101,7 +101,7 @@ struct RefineJob {
   Image first;
   Image second;
   int secondScale = 1;  // Its pixels to one of the first image, each way.
-  Field start;  // One item a pixel, or one a cell.
+  Field start;          // One item a pixel, or one a cell.
   bool startIsCells = false;
   View<float> support;
   int iterations = 0;
@@ -122,6 +122,8 @@ struct UpsampleJob {
 
 struct Kernels {
   const char* name;
+  // Like memcpy, and quicker where neither side is in the cache.
+  void (*copyBytes)(const uint8_t* from, size_t count, uint8_t* out);
   // The frame's own bytes if it has a luma plane, else `buffer`, which it fills with `width` bytes.
   const uint8_t* (*grayRow)(const FrameView& frame, int y, uint8_t* buffer);
   void (*colorRow)(const FrameView& frame, int y, PixelFormat target, uint8_t* out);
@@ -158,5 +160,3 @@ constexpr size_t scratchBytes(int width, int iterations) {
 const Kernels& bestKernels();
 
 }  // namespace vkof::cpu
-#include <cstdlib>
-#define TUNE(name, value) ([] { static const float v = std::getenv(name) ? (float)std::atof(std::getenv(name)) : (float)(value); return v; }())

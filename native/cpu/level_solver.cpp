@@ -1,5 +1,6 @@
 #include "cpu/level_solver.h"
 
+#include <algorithm>
 #include <limits>
 #include <utility>
 
@@ -31,9 +32,8 @@ LevelSolver::LevelSolver(const Plan& plan, int level, const Kernels& kernels, Cr
     for (FieldPlanes* field : {&way.selected, &way.cells}) *field = {cellColumns, cellRows};
     way.support = {cellColumns, cellRows};
     if (level == plan.top()) way.firstGuess = {cellColumns, cellRows};
-    const int keptWarps = stage_.warps - (isFinest_ ? 1 : 0);
-    if (keptWarps > 0) way.flow = {stage_.width, stage_.height};
-    if (keptWarps > 1) way.spareFlow = {stage_.width, stage_.height};
+    if (stage_.warps > 1 || !isFinest_) way.flow = {stage_.width, stage_.height};
+    if (stage_.warps > 1) way.smoothed = {stage_.width, stage_.height};
   }
   crew.reserveScratch(scratchBytes(stage_.width, stage_.iterations));
 }
@@ -69,7 +69,7 @@ void LevelSolver::match(const Seeds& seeds) {
       } else {
         job.previous = way.matches;
         job.upwards = pass % 2 == 1;
-        job.reach = pass % 2 == 1 ? TUNE("j1", 2) : TUNE("j2", 4);
+        job.reach = pass % 2 == 1 ? 2 : kFieldMargin;
       }
       job.result = way.spareMatches;
       if (pass == stage_.passes - 1) job.confidence = way.trust;
@@ -111,6 +111,11 @@ void LevelSolver::select(int directions) {
 
 void LevelSolver::refine(int directions, const BothWays<float*>& pairs) {
   for (int warp = 0; warp < stage_.warps; ++warp) {
+    if (warp > 0) {
+      crew_.share(directions, stage_.height, kFewestCellRows, [&](int direction, Rows rows, void*) {
+        kernels_.median({ways_[direction].flow, ways_[direction].smoothed}, rows);
+      });
+    }
     const bool isLast = isFinest_ && warp == stage_.warps - 1;
     crew_.share(directions, stage_.height, kFewestRefineRows, [&](int direction, Rows rows, void* scratch) {
       const Direction& way = ways_[direction];
@@ -119,7 +124,7 @@ void LevelSolver::refine(int directions, const BothWays<float*>& pairs) {
       job.first = frames_[direction]->image(level_);
       job.second = level_ > 0 ? target.blurred(level_) : target.image(0);
       job.secondScale = level_ > 0 ? 2 : 1;
-      job.start = warp == 0 ? way.cells : way.flow;
+      job.start = warp == 0 ? way.cells : way.smoothed;
       job.startIsCells = warp == 0;
       job.support = way.support;
       job.iterations = stage_.iterations;
@@ -128,12 +133,10 @@ void LevelSolver::refine(int directions, const BothWays<float*>& pairs) {
         job.pairs = pairs[direction];
         job.pairScale = static_cast<float>(1 << level_);
       } else {
-        job.result = warp == 0 ? way.flow : way.spareFlow;
+        job.result = way.flow;
       }
       kernels_.refine(job, rows, scratch);
     });
-    if (warp == 0 || isLast) continue;
-    for (Direction& way : ways_) std::swap(way.flow, way.spareFlow);
   }
 }
 

@@ -48,7 +48,7 @@ class LevelSolver {
     FieldPlanes firstGuess, selected, cells;
     Plane<float> support;
     // One item a pixel.
-    FieldPlanes flow, spareFlow;
+    FieldPlanes flow, smoothed;
   };
 
   void match(const Seeds& seeds);

@@ -14,12 +14,12 @@ void writeLuma(const FrameView& frame, uint8_t* out) {
   const Kernels& kernels = bestKernels();
   const size_t width = frame.width;
   if (frame.stride == width) {
-    std::memcpy(out, frame.data, width * frame.height);
+    kernels.copyBytes(frame.data, width * frame.height, out);
     return;
   }
   for (int y = 0; y < frame.height; ++y, out += width) {
     const uint8_t* row = kernels.grayRow(frame, y, out);
-    if (row != out) std::memcpy(out, row, width);
+    if (row != out) kernels.copyBytes(row, width, out);
   }
 }
 
@@ -53,7 +53,8 @@ size_t rowBytes(PixelFormat format, int width) {
 }
 
 size_t frameBytes(PixelFormat format, int width, int height, size_t stride) {
-  if (format != PixelFormat::nv12 && format != PixelFormat::i420) return stride * (height - 1) + rowBytes(format, width);
+  if (format != PixelFormat::nv12 && format != PixelFormat::i420)
+    return stride * (height - 1) + rowBytes(format, width);
   return stride * height + 2 * half(stride) * half(height);
 }
 

@@ -3,32 +3,57 @@
 #include <algorithm>
 #include <bit>
 
-#include "cpu/kernels.h"
+#include "cpu/plane.h"
 
 namespace vkof::cpu {
 
+namespace {
+
+struct Recipe {
+  int finest[4];      // For grids 1, 2, 4 and 8.
+  Effort efforts[4];  // For the finest level, the next two, and all coarser ones.
+};
+
+// In the order of Level.
+constexpr Recipe kRecipes[] = {
+    {{0, 0, 0, 1}, {{3, 0, 2, 6, 1.2F}, {4, 4, 2, 4, 1.2F}, {4, 8, 2, 4, 1.2F}, {4, 8, 3, 4, 1.2F}}},
+    {{0, 1, 1, 2}, {{2, 0, 1, 4, 0.7F}, {3, 0, 1, 4, 1.2F}, {3, 6, 2, 4, 1.2F}, {3, 8, 2, 4, 1.2F}}},
+    {{1, 1, 2, 2}, {{2, 0, 1, 4, 0.7F}, {2, 0, 1, 4, 1.2F}, {3, 4, 1, 4, 1.2F}, {3, 4, 2, 4, 1.2F}}},
+};
+
+// Halving goes on to level kLowestTop and to a length of kLongestTop, while the shorter side is kShortestHalved or
+// more.
+constexpr int kLongestTop = 64;
+constexpr int kLowestTop = 3;
+constexpr int kShortestHalved = 24;
+// A finest level with a shorter side than this would be mostly border.
+constexpr int kShortestFinest = 64;
+
+// The top has no level above to start from, so it searches widely and refines for longer.
+Effort atTop(Effort effort, int level) {
+  effort.passes = std::max(effort.passes, 3);
+  effort.radius = level <= kLowestTop ? 16 : 10;
+  effort.warps = 4;
+  return effort;
+}
+
+}  // namespace
+
 Plan makePlan(const Settings& settings) {
+  const auto side = [](int pixels, int level) { return divideUp(pixels, 1 << level); };
+  const auto [shorter, longer] = std::minmax(settings.width, settings.height);
+  int top = 0;
+  while ((top < kLowestTop || side(longer, top) > kLongestTop) && side(shorter, top) >= kShortestHalved) ++top;
+
+  const Recipe& recipe = kRecipes[static_cast<int>(settings.level)];
   Plan plan;
   plan.output = std::countr_zero(static_cast<unsigned>(settings.grid));
-  const auto side = [](int pixels, int level) { return divideUp(pixels, 1 << level); };
-  const int longer = std::max(settings.width, settings.height);
-  const int shorter = std::min(settings.width, settings.height);
-  int top = 0;
-  while ((top < 3 || side(longer, top) > TUNE("toplong", 64)) && side(shorter, top) >= TUNE("topshort", 24)) ++top;
-
-  const int wanted = settings.level == Level::fast     ? std::clamp(plan.output, 1, 2)
-                     : settings.level == Level::medium ? std::min(plan.output, 1)
-                                                       : 0;
-  plan.finest = std::min(wanted, top);
+  plan.finest = recipe.finest[plan.output];
+  while (plan.finest > 0 && side(shorter, plan.finest) < kShortestFinest) --plan.finest;
   for (int level = 0; level <= top; ++level) {
-    Stage stage{side(settings.width, level), side(settings.height, level)};
-    const int above = level - plan.finest;
-    stage.passes = above == 0 ? TUNE("pass0", 2) : above == 1 ? TUNE("pass1", 2) : TUNE("pass2", 3);
-    stage.radius = level == top ? TUNE("rtop", 16) : above == 0 ? TUNE("r0", 0) : above == 1 ? TUNE("r1", 0) : TUNE("r2", 4);
-    stage.smoothness = above == 0 ? TUNE("alpha0", 0.7) : TUNE("alpha1", 1.5);
-    stage.warps = above == 0 ? TUNE("warp0", 1) : above == 1 ? TUNE("warp1", 1) : TUNE("warp2", 2);
-    stage.iterations = above == 0 ? TUNE("it0", 4) : TUNE("it1", 4);
-    plan.stages.push_back(stage);
+    const Effort& effort = recipe.efforts[std::clamp(level - plan.finest, 0, 3)];
+    plan.stages.push_back(
+        {level == top ? atTop(effort, level) : effort, side(settings.width, level), side(settings.height, level)});
   }
   return plan;
 }

@@ -6,20 +6,23 @@
 
 namespace vkof::cpu {
 
-// The work at one level of the pyramid. Level n has 1 / 2^n of the frame's width and height, rounded up.
-struct Stage {
-  int width = 0;
-  int height = 0;
-  int passes = 0;  // Of patch matching.
+struct Effort {
+  int passes = 0;  // Of patch matching; at least two.
   int radius = 0;  // Of the full search.
   int warps = 0;
   int iterations = 0;  // For each warp.
   float smoothness = 0;
 };
 
+// The work at one level of the pyramid. Level n has 1 / 2^n of the frame's width and height, rounded up.
+struct Stage : Effort {
+  int width = 0;
+  int height = 0;
+};
+
 struct Plan {
-  int finest = 0;   // The last level that is solved.
-  int output = 0;   // The level whose pixels are the cells of the result.
+  int finest = 0;  // The last level that is solved.
+  int output = 0;  // The level whose pixels are the cells of the result.
   std::vector<Stage> stages;
 
   [[nodiscard]] int top() const { return static_cast<int>(stages.size()) - 1; }

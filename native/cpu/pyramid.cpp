@@ -1,6 +1,8 @@
 #include "cpu/pyramid.h"
 
+#include <algorithm>
 #include <cstring>
+#include <utility>
 
 namespace vkof::cpu {
 
@@ -13,7 +15,8 @@ Plane<uint32_t> makeFeatures(const Stage& stage) {
   Plane<uint32_t> features(stage.width, stage.height, kFeatureMargin);
   for (int step = 0; step < kFeatureMargin; ++step) {
     for (const int y : {-1 - step, stage.height + step}) {
-      std::memset(features.row(y) - kFeatureMargin, kFeatureless, (stage.width + 2 * kFeatureMargin) * sizeof(uint32_t));
+      std::memset(features.row(y) - kFeatureMargin, kFeatureless,
+                  (stage.width + 2 * kFeatureMargin) * sizeof(uint32_t));
     }
   }
   return features;
@@ -21,7 +24,7 @@ Plane<uint32_t> makeFeatures(const Stage& stage) {
 
 }  // namespace
 
-// Each level is derived from the one below. `load` makes level 0 or level 1 if that is cheaper than keeping the frame.
+// `load` keeps level 0 if that is the finest, the gray frame if level 1 is, and otherwise a quick level 1.
 Pyramid::Pyramid(Plan plan, const Kernels& kernels)
     : plan_(std::move(plan)), kernels_(kernels), levels_(plan_.stages.size()) {
   const Stage& frame = plan_.stages[0];
@@ -39,7 +42,7 @@ void Pyramid::load(const FrameView& frame) {
     if (plan_.finest == 0) {
       kernels_.widenRow(gray(y), frame.width, image(0).row(y));
     } else if (plan_.finest == 1) {
-      if (const uint8_t* row = gray(y); row != gray_.row(y)) std::memcpy(gray_.row(y), row, frame.width);
+      if (const uint8_t* row = gray(y); row != gray_.row(y)) kernels_.copyBytes(row, frame.width, gray_.row(y));
     } else if (y % 2 == 0) {
       kernels_.halveGrayRows(gray(y), gray(y + 1), frame.width, image(1).row(y / 2));
     }
@@ -87,12 +90,10 @@ void Pyramid::complete(Pyramid& first, Pyramid& second, bool bothWays, Crew& cre
         tasks[part].pyramid->halve(level, tasks[part].wanted, rows, scratch);
       });
     }
-    {
-      crew.share(parts, stage.height, fewestRows, [&](int part, Rows rows, void* scratch) {
-        const Pyramid& pyramid = *tasks[part].pyramid;
-        pyramid.kernels_.describe(pyramid.image(level), pyramid.features(level), rows, scratch);
-      });
-    }
+    crew.share(parts, stage.height, fewestRows, [&](int part, Rows rows, void* scratch) {
+      const Pyramid& pyramid = *tasks[part].pyramid;
+      pyramid.kernels_.describe(pyramid.image(level), pyramid.features(level), rows, scratch);
+    });
   }
   if (crew.cancelled()) return;
   for (const Task& task : tasks) task.pyramid->state_ = task.wanted;

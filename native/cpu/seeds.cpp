@@ -62,7 +62,8 @@ void Seeds::sow(const Field& forward, const Field& backward, int spacing, int un
       const float v = forward.y.row(y)[x];
       const float column = static_cast<float>(x) + 0.5F + u * itemsPerUnit;
       const float row = static_cast<float>(y) + 0.5F + v * itemsPerUnit;
-      const bool inside = column >= 0 && row >= 0 && column < static_cast<float>(width) && row < static_cast<float>(height);
+      const bool inside =
+          column >= 0 && row >= 0 && column < static_cast<float>(width) && row < static_cast<float>(height);
       if (!inside || (u == 0 && v == 0)) continue;
       backward.x.row(static_cast<int>(row))[static_cast<int>(column)] = -u;
       backward.y.row(static_cast<int>(row))[static_cast<int>(column)] = -v;

@@ -6,6 +6,8 @@
 #include <limits>
 #include <vector>
 
+#include "cpu/prefetch.h"
+
 namespace vkof::cpu {
 
 namespace {
@@ -43,7 +45,14 @@ float median(std::vector<float>& values) {
 }  // namespace
 
 void decodeFixed5(const int16_t* in, size_t count, float* out) {
-  for (size_t i = 0; i < count; ++i) out[i] = static_cast<float>(in[i]) / 32;
+  constexpr size_t kRun = kCacheLine / sizeof(int16_t);
+  size_t done = 0;
+  for (; done + kRun <= count; done += kRun) {
+    prefetchBeyond(in + done, kRun * sizeof *in);
+    prefetchBeyond(out + done, kRun * sizeof *out);
+    for (size_t i = done; i < done + kRun; ++i) out[i] = static_cast<float>(in[i]) / 32;
+  }
+  for (; done < count; ++done) out[done] = static_cast<float>(in[done]) / 32;
 }
 
 void encodeFixed5(const float* in, size_t count, int16_t* out) {

@@ -1,15 +1,19 @@
-// Every kernel, for the vectors that the including file has defined.
+// Every kernel, for the vectors that the including file has defined. Each block builds on those above it.
 
 #include "cpu/kernels/math.inl"
-// The rest build on the file above.
+// Shared windows.
+#include "cpu/kernels/match.inl"
+// The rest.
 #include "cpu/kernels/color.inl"
+#include "cpu/kernels/cost.inl"
 #include "cpu/kernels/fit.inl"
 #include "cpu/kernels/image.inl"
-#include "cpu/kernels/match.inl"
+#include "cpu/kernels/median.inl"
 #include "cpu/kernels/refine.inl"
 #include "cpu/kernels/select.inl"
 #include "cpu/kernels/upsample.inl"
 
 constexpr Kernels kernelsNamed(const char* name) {
-  return {name, grayRow, colorRow, widenRow, halveGrayRows, halve<uint8_t>, halve<uint16_t>, describe, match, sumColumns, fitRows, selectCells, median, refine, rateCells, upsample};
+  return {name,  copyBytes,  grayRow, colorRow,    widenRow, halveGrayRows, halve<uint8_t>, halve<uint16_t>, describe,
+          match, sumColumns, fitRows, selectCells, median,   refine,        rateCells,      upsample};
 }

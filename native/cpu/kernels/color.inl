@@ -6,9 +6,20 @@ VKOF_INLINE bool hasColorChannels(PixelFormat format) {
 VKOF_INLINE bool hasAlpha(PixelFormat format) { return format == PixelFormat::rgba || format == PixelFormat::bgra; }
 VKOF_INLINE bool redIsFirst(PixelFormat format) { return format == PixelFormat::rgb || format == PixelFormat::rgba; }
 
+void copyBytes(const uint8_t* from, size_t count, uint8_t* out) {
+  size_t done = 0;
+  for (; done + kCacheLine <= count; done += kCacheLine) {
+    prefetchBeyond(from + done, kCacheLine);
+    prefetchBeyond(out + done, kCacheLine);
+    for (size_t part = 0; part < kCacheLine; part += sizeof(Ints))
+      storeInts(out + done + part, loadInts(from + done + part));
+  }
+  std::memcpy(out + done, from + done, count - done);
+}
+
 // BT.601's weights in 256ths.
 template <int Bytes>
-void lumaOf(const uint8_t* __restrict pixels, ptrdiff_t width, bool redFirst, uint8_t* __restrict out) {
+VKOF_INLINE void lumaOfRun(const uint8_t* __restrict pixels, ptrdiff_t width, bool redFirst, uint8_t* __restrict out) {
   const uint16_t firstWeight = redFirst ? 77 : 29;
   const uint16_t thirdWeight = redFirst ? 29 : 77;
   for (ptrdiff_t x = 0; x < width; ++x) {
@@ -18,11 +29,21 @@ void lumaOf(const uint8_t* __restrict pixels, ptrdiff_t width, bool redFirst, ui
       uint16_t high;
       std::memcpy(&low, pixel, 2);
       std::memcpy(&high, pixel + 2, 2);
-      out[x] = static_cast<uint16_t>((low & 0xFF) * firstWeight + (low >> 8) * 150 + (high & 0xFF) * thirdWeight + 128) >> 8;
+      out[x] =
+          static_cast<uint16_t>((low & 0xFF) * firstWeight + (low >> 8) * 150 + (high & 0xFF) * thirdWeight + 128) >> 8;
     } else {
       out[x] = static_cast<uint16_t>(pixel[0] * firstWeight + pixel[1] * 150 + pixel[2] * thirdWeight + 128) >> 8;
     }
   }
+}
+
+template <int Bytes>
+void lumaOf(const uint8_t* pixels, ptrdiff_t width, bool redFirst, uint8_t* out) {
+  inRuns(width, [&](ptrdiff_t x, auto count) {
+    prefetchBeyond(pixels + x * Bytes, count * Bytes);
+    prefetchBeyond(out + x, count);
+    lumaOfRun<Bytes>(pixels + x * Bytes, count, redFirst, out + x);
+  });
 }
 
 const uint8_t* grayRow(const FrameView& frame, int y, uint8_t* buffer) {
@@ -47,7 +68,7 @@ void colorRow(const FrameView& frame, int y, PixelFormat target, uint8_t* out) {
   const uint8_t* row = frame.data + frame.stride * y;
   const bool sameOrder = redIsFirst(frame.format) == redIsFirst(target);
   if (frame.format == target) {
-    std::memcpy(out, row, static_cast<size_t>(frame.width) * 4);
+    copyBytes(row, static_cast<size_t>(frame.width) * 4, out);
   } else if (!hasColorChannels(frame.format)) {
     reorder<1, 0, 0, 0>(row, frame.width, out);
   } else if (hasAlpha(frame.format)) {

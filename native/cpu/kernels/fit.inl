@@ -1,6 +1,18 @@
 // Weighted least squares for an affine motion at every patch. A match's weight falls by a factor at each step away
 // from it, and faster across an edge, so the sums run as recursions: down and up columns, then both ways along rows.
 
+// Trust fades over the last pixel of this much disagreement between the two directions.
+constexpr float kMostDisagreement = 2.75F;
+// What a step of one patch outside the frame counts as, in pixels of disagreement.
+constexpr float kOutsidePenalty = 1.75F;
+// The weight that survives a step between like patches, and the contrast in gray levels that halves it.
+constexpr float kDecay = 0.82F;
+constexpr float kHalvingContrast = 33;
+// Flattens the slopes where the matches are bunched together, in square patches.
+constexpr float kRidge = 0.5F;
+// Where the matches in reach weigh less than this, the prior stands.
+constexpr float kPriorWeight = 0.001F;
+
 // The sums of a quantity times the 0th to `Order`th power of its offset from the current position.
 template <int Order>
 struct Moments {
@@ -44,14 +56,14 @@ VKOF_INLINE Floats checkedTrust(const FitJob& job, int column, int row) {
   const Motions inside{clamp(target.x, 0.0F, static_cast<float>(grid.width - 1)),
                        clamp(target.y, 0.0F, static_cast<float>(grid.height - 1))};
   const Ints index = truncate(inside.y + 0.5F) * grid.stride + truncate(inside.x + 0.5F);
-  const Motions back{gather(job.opposite.x.data, index), gather(job.opposite.y.data, index)};
-  const Floats miss = length(motion + back) + length(target - inside) * TUNE("outw", 2);
-  return load(job.trust.row(row) + column) * clamp((Floats(TUNE("fb", 2.5)) - miss) * TUNE("fbs", 1), 0.0F, 1.0F);
+  const Motions back = gather(job.opposite.x.data, job.opposite.y.data, index);
+  const Floats miss = length(motion + back) + length(target - inside) * kOutsidePenalty;
+  return load(job.trust.row(row) + column) * clamp(Floats(kMostDisagreement) - miss, 0.0F, 1.0F);
 }
 
 VKOF_INLINE Floats weightOf(Floats trust) { return square(trust) * trust; }
 
-// The brightness in the middle of each patch.
+// The sum of the four pixels in the middle of each patch.
 VKOF_INLINE Floats patchGray(const Image& image, int column, int row) {
   const auto middle = [&](int y) {
     const uint16_t* pixels = image.nearestRow(y) + 4 * column + 1;
@@ -62,13 +74,15 @@ VKOF_INLINE Floats patchGray(const Image& image, int column, int row) {
 }
 
 VKOF_INLINE Floats decayAcross(Floats contrast) {
-  return Floats(TUNE("fa", 0.8)) / (abs(contrast) * (TUNE("fk", 0.03) / (4 * kGrayUnit)) + 1.0F);
+  return Floats(kDecay) / (abs(contrast) * (1 / (kHalvingContrast * 4 * kGrayUnit)) + 1.0F);
 }
 
 void sumColumns(const FitJob& job, Rows columns, void* scratch) {
   const int height = job.trust.height;
   auto* running = static_cast<ColumnSums*>(scratch);
-  const auto restart = [&] { std::memset(scratch, 0, sizeof(ColumnSums) * divideUp(columns.end - columns.begin, kLanes)); };
+  const auto restart = [&] {
+    std::memset(scratch, 0, sizeof(ColumnSums) * divideUp(columns.end - columns.begin, kLanes));
+  };
   const auto term = [&](int index, int column, int row) { return job.columnTerms[index].row(row) + column; };
 
   restart();
@@ -93,8 +107,10 @@ void sumColumns(const FitJob& job, Rows columns, void* scratch) {
     for (int column = columns.begin; column < columns.end; column += kLanes, ++sums) {
       const Floats weight = weightOf(load(job.trust.row(row) + column));
       const Motions motion = load(job.matches, column, row);
-      const Floats rest[] = {sums->w.of[0] + weight, sums->w.of[1], sums->w.of[2], sums->u.of[0] + weight * motion.x,
-                             sums->u.of[1], sums->v.of[0] + weight * motion.y, sums->v.of[1]};
+      const Floats rest[] = {sums->w.of[0] + weight, sums->w.of[1],
+                             sums->w.of[2],          sums->u.of[0] + weight * motion.x,
+                             sums->u.of[1],          sums->v.of[0] + weight * motion.y,
+                             sums->v.of[1]};
       for (int index = 0; index < leftDecay; ++index) {
         store(term(index, column, row), load(term(index, column, row)) + rest[index]);
       }
@@ -126,9 +142,8 @@ struct AreaSums {
   }
 };
 
-// The fitted motion at the current position. A ridge flattens the slopes where the matches are bunched together.
+// The fitted motion at the current position.
 VKOF_INLINE Motions solveFit(const AreaSums& left, const AreaSums& right, const Floats* terms, Floats& total) {
-  const float kRidge = TUNE("ridge", 0.7);
   total = left.w.of[0] + right.w.of[0] + terms[sumW];
   const Floats share = Floats(1.0F) / (total + 1e-20F);
   const Floats x = (left.w.of[1] + right.w.of[1]) * share;
@@ -145,48 +160,69 @@ VKOF_INLINE Motions solveFit(const AreaSums& left, const AreaSums& right, const 
   return (mean - (byX - mean * x) * leverX - (byY - mean * y) * leverY) * share;
 }
 
-// Here each lane is a row.
+// A column of as many rows as there are lanes.
+struct FitColumn {
+  Floats terms[kColumnTerms];
+  AreaSums left;
+};
+
+void readColumns(const View<float>& plane, int term, int top, FitColumn* columns) {
+  for (int x = 0; x < plane.width; x += kLanes) {
+    Floats square[kLanes];
+    for (int lane = 0; lane < kLanes; ++lane) square[lane] = load(plane.nearestRow(top + lane) + x);
+    interleave<false>(square);
+    for (int lane = 0; lane < kLanes; ++lane) columns[x + lane].terms[term] = square[lane];
+  }
+}
+
+void writeColumns(const FitColumn* columns, int term, int top, const View<float>& plane) {
+  for (int x = 0; x < plane.width; x += kLanes) {
+    Floats square[kLanes];
+    for (int lane = 0; lane < kLanes; ++lane) square[lane] = columns[x + lane].terms[term];
+    interleave<false>(square);
+    for (int lane = 0; lane < kLanes && top + lane < plane.height; ++lane)
+      store(plane.row(top + lane) + x, square[lane]);
+  }
+}
+
+// Replaces each column's sumW by the weight in reach, and its sumU and sumV by the fitted motion.
+void fitColumns(FitColumn* columns, int width) {
+  AreaSums left{};
+  for (int x = 0; x < width; ++x) {
+    columns[x].left = left;
+    if (x + 1 < width) left.advance<1>(columns[x].terms, columns[x + 1].terms[leftDecay]);
+  }
+  AreaSums right{};
+  for (int x = width - 1; x >= 0; --x) {
+    Floats* terms = columns[x].terms;
+    Floats total;
+    const Motions fit = solveFit(columns[x].left, right, terms, total);
+    right.advance<-1>(terms, terms[leftDecay]);
+    terms[sumW] = total;
+    terms[sumU] = fit.x;
+    terms[sumV] = fit.y;
+  }
+}
+
+// Bands must start at multiples of kMostLanes.
 void fitRows(const FitJob& job, Rows rows, void* scratch) {
-  struct Column {
-    Floats terms[kColumnTerms];
-    AreaSums left;
-  };
   const int width = job.trust.width;
-  auto* columns = static_cast<Column*>(scratch);
+  const View<float>& totals = job.columnTerms[sumW];
+  auto* columns = static_cast<FitColumn*>(scratch);
   for (int top = rows.begin; top < rows.end; top += kLanes) {
-    const int count = rows.end - top < kLanes ? rows.end - top : kLanes;
-    const Ints offsets = truncate(min(countFrom(0), static_cast<float>(count - 1))) * job.trust.stride;
-    for (int index = 0; index < kColumnTerms; ++index) {
-      const float* terms = job.columnTerms[index].row(top);
-      for (int x = 0; x < width; ++x) columns[x].terms[index] = gather(terms + x, offsets);
-    }
-    AreaSums left{};
-    for (int x = 0; x < width; ++x) {
-      columns[x].left = left;
-      if (x + 1 < width) left.advance<1>(columns[x].terms, columns[x + 1].terms[leftDecay]);
-    }
-    AreaSums right{};
-    for (int x = width - 1; x >= 0; --x) {
-      Floats* terms = columns[x].terms;
-      Floats total;
-      const Motions fit = solveFit(columns[x].left, right, terms, total);
-      right.advance<-1>(terms, terms[leftDecay]);
-      terms[sumW] = total;
-      terms[sumU] = fit.x;
-      terms[sumV] = fit.y;
-    }
-    // Where no match is in reach, the prior stands.
-    const float kPriorWeight = TUNE("fprior", 0.001);
-    for (int lane = 0; lane < count; ++lane) {
+    for (int term = 0; term < kColumnTerms; ++term) readColumns(job.columnTerms[term], term, top, columns);
+    fitColumns(columns, width);
+    writeColumns(columns, sumW, top, totals);
+    writeColumns(columns, sumU, top, job.result.x);
+    writeColumns(columns, sumV, top, job.result.y);
+    for (int row = top; row < top + kLanes && row < rows.end; ++row) {
       for (int x = 0; x < width; x += kLanes) {
-        const Ints index = truncate(min(countFrom(x), static_cast<float>(width - 1))) * static_cast<int>(sizeof(Column) / sizeof(float));
-        const auto across = [&](int term) { return gather(reinterpret_cast<const float*>(columns->terms + term) + lane, index); };
-        const Motions fit{across(sumU), across(sumV)};
-        const Floats share = Floats(kPriorWeight) / (across(sumW) + kPriorWeight);
-        store(job.result, x, top + lane, fit + (priorOfPatches(job.prior, x, top + lane) - fit) * share);
+        const Motions fit = load(job.result, x, row);
+        const Floats share = Floats(kPriorWeight) / (load(totals.row(row) + x) + kPriorWeight);
+        store(job.result, x, row, fit + (priorOfPatches(job.prior, x, row) - fit) * share);
       }
-      extendRow(job.result, top + lane);
-      extendRow(job.trust.row(top + lane), width, kFieldMargin);
+      extendRow(job.result, row);
+      extendRow(job.trust.row(row), width, kFieldMargin);
     }
   }
 }

@@ -5,15 +5,26 @@ void widenRow(const uint8_t* __restrict gray, int width, uint16_t* __restrict ou
   extendRow(out, width, kImageMargin);
 }
 
-void halveGrayRows(const uint8_t* __restrict upper, const uint8_t* __restrict lower, int width,
-                   uint16_t* __restrict out) {
-  for (ptrdiff_t x = 0; x < width / 2; ++x) {
+VKOF_INLINE void sumSquares(const uint8_t* __restrict upper, const uint8_t* __restrict lower, ptrdiff_t count,
+                            uint16_t* __restrict out) {
+  for (ptrdiff_t x = 0; x < count; ++x) {
     uint16_t a;
     uint16_t b;
     std::memcpy(&a, upper + 2 * x, 2);
     std::memcpy(&b, lower + 2 * x, 2);
     out[x] = static_cast<uint16_t>(((a & 0xFF) + (a >> 8) + (b & 0xFF) + (b >> 8)) * (kGrayUnit / 4));
   }
+}
+
+void halveGrayRows(const uint8_t* upper, const uint8_t* lower, int width, uint16_t* out) {
+  // Rows are read two at a time, so what comes next lies a row beyond each.
+  const ptrdiff_t step = lower > upper ? lower - upper : 0;
+  inRuns(width / 2, [&](ptrdiff_t x, auto count) {
+    prefetchBeyond(lower + 2 * x, 2 * count);
+    prefetchBeyond(lower + 2 * x, 2 * count, step);
+    prefetchBeyond(out + x, 2 * count);
+    sumSquares(upper + 2 * x, lower + 2 * x, count, out + x);
+  });
   if (width % 2 != 0) out[width / 2] = static_cast<uint16_t>((upper[width - 1] + lower[width - 1]) * (kGrayUnit / 2));
   extendRow(out, divideUp(width, 2), kImageMargin);
 }
@@ -64,7 +75,7 @@ void halve(const View<Pixel>& image, const Halves& result, Rows rows, void* scra
 
 // A gradient scaled to about unit length, so that light and contrast drop out, as two bytes.
 VKOF_INLINE Ints direction(Floats dx, Floats dy) {
-  const float kNoise = TUNE("fnoise", 1) * kGrayUnit;
+  constexpr float kNoise = 1.5F * kGrayUnit;
   const Floats scale = roughInverse(abs(dx) + abs(dy) + kNoise) * 119.0F;
   constexpr float kMiddle = kFeatureless + 0.5F;
   return truncate(dx * scale + kMiddle) | (truncate(dy * scale + kMiddle) << 8);

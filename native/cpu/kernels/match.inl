@@ -48,13 +48,17 @@ class Search {
     cost_ = distance_ + price(motion);
   }
 
+  // The early returns only skip work that could change no lane, so the number of lanes has no effect on the result.
   void consider(Motions motion, float bonus = 0) {
     const Mask differs = Floats(0.0F) < length(motion - best_);
     if (!any(differs)) return;
     const Floats least = select(differs, price(motion) - bonus, cost_);
     if (!any(least < cost_)) return;
     const Floats distance = windows_.distance(motion);
-    keepIfBetter(motion, distance, distance + least);
+    const Mask better = distance + least < cost_;
+    best_ = select(better, motion, best_);
+    distance_ = select(better, distance, distance_);
+    cost_ = select(better, distance + least, cost_);
   }
 
   // Every second motion in a square, as on a chessboard; `settle` finds the ones between.
@@ -79,12 +83,12 @@ class Search {
     for (int axis = 0; axis < 2; ++axis) {
       const Floats before = distanceOf(best_ + step(2 * axis));
       const Floats after = distanceOf(best_ + step(2 * axis + 1));
-      const float lim = TUNE("tiplim", 0.75);
-      tips[axis] = clamp((before - after) / (max(max(before, after) - distance_, 1.0F) * 2.0F), -lim, lim);
+      tips[axis] =
+          clamp((before - after) / (max(max(before, after) - distance_, 1.0F) * 2.0F), -kLongestTip, kLongestTip);
       sharpness = min(sharpness, (before + after) * 0.5F - distance_);
     }
     best_ = best_ + Motions{tips[0], tips[1]};
-    return clamp((sharpness / (distance_ + TUNE("ceps", 250)) - TUNE("c0", 0.1)) * TUNE("cq", 2), 0.0F, 1.0F);
+    return clamp((sharpness / (distance_ + kDistanceFloor) - kLeastSharpness) * kSharpnessGain, 0.0F, 1.0F);
   }
 
  private:
@@ -98,19 +102,22 @@ class Search {
   [[nodiscard]] VKOF_INLINE Floats price(Motions motion) const {
     Floats strays = 0.0F;
     for (int index = 0; index < neighbourCount_; ++index) {
-      strays = strays + min(length(motion - neighbours_[index]), ncap);
+      strays = strays + min(length(motion - neighbours_[index]), kNeighbourCap);
     }
-    return strays * nw + min(length(motion - prior_), pcap) * pw;
+    return strays * kNeighbourPrice + min(length(motion - prior_), kPriorCap) * kPriorPrice;
   }
 
-  VKOF_INLINE void keepIfBetter(Motions motion, Floats distance, Floats cost) {
-    const Mask better = cost < cost_;
-    best_ = select(better, motion, best_);
-    distance_ = select(better, distance, distance_);
-    cost_ = select(better, cost, cost_);
-  }
+  // Prices are in units of distance for each pixel of straying, up to so many pixels.
+  static constexpr float kPriorPrice = 38;
+  static constexpr float kPriorCap = 5;
+  static constexpr float kNeighbourPrice = 48;
+  static constexpr float kNeighbourCap = 8;
+  static constexpr float kLongestTip = 0.8F;
+  // Confidence grows with the rise in distance one pixel away, as a share of the distance itself.
+  static constexpr float kDistanceFloor = 220;
+  static constexpr float kLeastSharpness = 0.09F;
+  static constexpr float kSharpnessGain = 2.5F;
 
-  const float ncap = TUNE("ncap", 6), nw = TUNE("nw", 70), pcap = TUNE("pcap", 6), pw = TUNE("pw", 40);
   Windows<8> windows_;
   Motions prior_;
   Motions neighbours_[4];
@@ -120,6 +127,7 @@ class Search {
   int neighbourCount_ = 0;
 };
 
+// `follows` says whether this pass has already done the row before.
 VKOF_INLINE void firstPass(const MatchJob& job, int column, int row, bool follows, Search& search) {
   const Motions above = follows ? nearest(load(job.result, column, row - 1)) : nearest(search.prior());
   search.addNeighbour(above);
@@ -129,7 +137,7 @@ VKOF_INLINE void firstPass(const MatchJob& job, int column, int row, bool follow
                 job.radius < job.first.height ? job.radius : job.first.height - 1);
   }
   if (job.parents.x.data != nullptr) {
-    for (int corner = 0; corner < TUNE("npar", 3); ++corner) {
+    for (int corner = 0; corner < 3; ++corner) {
       search.consider(nearest(spread(job.parents, column, coarseRow(row, corner / 2), corner % 2) * 2.0F));
     }
   }
@@ -164,8 +172,11 @@ void match(const MatchJob& job, Rows rows) {
       } else {
         laterPass(job, column, row, follows, search);
       }
-      if (job.confidence.data == nullptr || TUNE("dlast", 0)) search.settle();
-      if (job.confidence.data != nullptr) store(job.confidence.row(row) + column, search.finish());
+      if (job.confidence.data == nullptr) {
+        search.settle();
+      } else {
+        store(job.confidence.row(row) + column, search.finish());
+      }
       store(job.result, column, row, search.best());
     }
     extendRow(job.result, row);

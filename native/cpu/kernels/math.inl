@@ -16,8 +16,6 @@ VKOF_INLINE Floats nearest(Floats a) { return (a + 12582912.0F) - 12582912.0F; }
 VKOF_INLINE Floats roughInverseRoot(Floats a) { return fromBits(Ints(0x5F37642F) - (bitsOf(a) >> 1)); }
 VKOF_INLINE Floats roughInverse(Floats a) { return fromBits(Ints(0x7EF311C7) - bitsOf(a)); }
 
-VKOF_INLINE Floats gather(const float* base, Ints index) { return fromBits(gatherInts(base, index)); }
-
 // The two pixels in each lane of a load from an Image.
 VKOF_INLINE Floats firstPixels(Ints pairs) { return toFloats(pairs & 0xFFFF); }
 VKOF_INLINE Floats secondPixels(Ints pairs) { return toFloats(pairs >> 16); }
@@ -28,6 +26,24 @@ VKOF_INLINE Floats oddsAt(const float* from) { return odds(load(from), load(from
 VKOF_INLINE void storeZipped(float* to, Floats even, Floats odd) {
   store(to, zipLow(even, odd));
   store(to + kLanes, zipHigh(even, odd));
+}
+
+// Deals the lanes of `Count` vectors out in turn, singly or in pairs. For a square of single lanes, that transposes it.
+template <bool InPairs, int Count>
+VKOF_INLINE void interleave(Floats (&all)[Count]) {
+  VKOF_UNROLL
+  for (int round = 1; round < Count; round *= 2) {
+    Floats zipped[Count];
+    VKOF_UNROLL
+    for (int part = 0; part < Count / 2; ++part) {
+      const Floats a = all[part];
+      const Floats b = all[part + Count / 2];
+      zipped[2 * part] = InPairs ? zipLowPairs(a, b) : zipLow(a, b);
+      zipped[2 * part + 1] = InPairs ? zipHighPairs(a, b) : zipHigh(a, b);
+    }
+    VKOF_UNROLL
+    for (int part = 0; part < Count; ++part) all[part] = zipped[part];
+  }
 }
 
 // A motion in each lane.
@@ -43,6 +59,13 @@ VKOF_INLINE Motions nearest(Motions a) { return {nearest(a.x), nearest(a.y)}; }
 VKOF_INLINE Floats length(Motions a) { return abs(a.x) + abs(a.y); }
 VKOF_INLINE Motions select(Mask mask, Motions yes, Motions no) {
   return {select(mask, yes.x, no.x), select(mask, yes.y, no.y)};
+}
+
+VKOF_INLINE Motions gather(const float* x, const float* y, Ints index) {
+  Ints xs;
+  Ints ys;
+  gatherTwice(x, y, index, xs, ys);
+  return {fromBits(xs), fromBits(ys)};
 }
 
 VKOF_INLINE Motions load(const Field& field, int x, int y) {
@@ -71,6 +94,15 @@ VKOF_INLINE Motions spread(const Field& coarse, int fineColumn, int row, int rea
 
 // The same for rows.
 VKOF_INLINE int coarseRow(int fineRow, int reach) { return fineRow / 2 + reach * (fineRow % 2 * 2 - 1); }
+
+// Calls `work(first, count)` for runs that cover `total` items. All runs but the last have a constant count.
+template <typename Work>
+VKOF_INLINE void inRuns(ptrdiff_t total, const Work& work) {
+  constexpr ptrdiff_t kRun = 64;
+  ptrdiff_t first = 0;
+  for (; first + kRun <= total; first += kRun) work(first, std::integral_constant<ptrdiff_t, kRun>());
+  work(first, total - first);
+}
 
 // Repeats a finished row's end items outwards, so that readers need no test for the edge.
 template <typename T>

@@ -6,8 +6,10 @@
 #include <cstdlib>
 #include <cstring>
 #include <initializer_list>
+#include <type_traits>
 
 #include "cpu/kernels.h"
+#include "cpu/prefetch.h"
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
 #define VKOF_X86 1
@@ -22,8 +24,10 @@
 // GCC recognises a sum of absolute differences only in a loop that it has not unrolled.
 #if defined(__GNUC__) && !defined(__clang__)
 #define VKOF_KEEP_LOOP _Pragma("GCC unroll 1")
+#define VKOF_UNROLL _Pragma("GCC unroll 16")
 #else
 #define VKOF_KEEP_LOOP
+#define VKOF_UNROLL
 #endif
 
 #define VKOF_PRAGMA(text) _Pragma(#text)

@@ -12,7 +12,13 @@ class Refiner {
         pitch_(refinePitch(width_)),
         sweeps_(2 * job.iterations),
         memory_(static_cast<float*>(scratch)) {
-    std::memset(scratch, 0, scratchBytes(width_, job.iterations));
+    // Edge pixels are linked to these gaps with a weight of zero, which only works if they hold finite numbers.
+    const int filled = roundUp(pairs_, kLanes);
+    for (float* half = line(0); half <= line(kFirstTermLine + (sweeps_ + 3) * termCount); half += pitch_) {
+      std::memset(half - kMostLanes, 0, sizeof(float) * kMostLanes);
+      std::memset(half + filled, 0, sizeof(float));
+    }
+    std::memset(terms(-1), 0, sizeof(float) * at(update));
   }
 
   // Rows outside the band are worked on just as far as they can affect it.
@@ -29,19 +35,47 @@ class Refiner {
   }
 
  private:
-  // The motion; the links to the right and below; and the update, as a symmetric matrix and an offset.
-  enum Term { flowX, flowY, linkRight, linkDown, gainXX, gainXY, gainYY, offsetX, offsetY, termCount };
+  // The lines of a working row: the motion, the links to the right and below, and five that hold Updates.
+  enum Term { flowX, flowY, linkRight, linkDown, update, termCount = update + 5 };
+  // The new motion is [xx -xy; -xy yy] times the linked neighbours' sum, plus `offset`, plus a share of the old one.
+  struct Update {
+    Floats xx, xy, yy;
+    Motions offset;
+  };
   // The mean of the two frames and their difference, once the second is warped, and the weight of that evidence.
   enum Sample { mean, change, weight, sampleCount };
+  static constexpr int kFirstTermLine = 3 * sampleCount + 2;
+
+  // The weight of the pictures where no match is trusted.
+  static constexpr float kLeastEvidence = 0.2F;
+  // Constancy of brightness counts for this much, against 1 for constancy of its gradient.
+  static constexpr float kGrayWeight = 0.085F;
+  // Below these, penalties are quadratic: a squared residual in pixels, and a change of motion per pixel.
+  static constexpr float kSmallResidual = 0.005F;
+  static constexpr float kSmoothSlope = 0.14F;
+  // In gray levels: the picture's noise, squared, and the contrast at which smoothing starts to give way.
+  static constexpr float kNoise = 1;
+  static constexpr float kEdgeContrast = 10;
+  // Scale finite differences to match what a shift does to `change` and to its central differences.
+  static constexpr float kSlopeGain = 0.55F;
+  static constexpr float kBendGain = 0.7F;
+  // Ties a pixel to where it starts, so that every system can be solved.
+  static constexpr float kDamping = 0.01F;
+  static constexpr float kOverRelaxation = 1.8F;
 
   [[nodiscard]] bool exists(int y) const { return y >= 0 && y < height_; }
   [[nodiscard]] int nearestRow(int y) const { return y < 0 ? 0 : y >= height_ ? height_ - 1 : y; }
-  [[nodiscard]] float* line(int index) const { return memory_ + 16 + static_cast<ptrdiff_t>(index) * 2 * pitch_; }
+  [[nodiscard]] float* line(int index) const {
+    return memory_ + kMostLanes + static_cast<ptrdiff_t>(index) * 2 * pitch_;
+  }
   [[nodiscard]] float* samples(Sample kind, int y) const { return line(nearestRow(y) % 3 * sampleCount + kind); }
   [[nodiscard]] float* output() const { return line(3 * sampleCount); }
   // Row -1 is all zeros for as long as row 0 needs it, and so is linked to nothing.
-  [[nodiscard]] float* terms(int y) const { return line(3 * sampleCount + 2 + (y + 1) % (sweeps_ + 3) * termCount); }
+  [[nodiscard]] float* terms(int y) const { return line(kFirstTermLine + (y + 1) % (sweeps_ + 3) * termCount); }
   [[nodiscard]] ptrdiff_t at(Term term) const { return static_cast<ptrdiff_t>(term) * 2 * pitch_; }
+  [[nodiscard]] Update* updates(int y, int parity) const {
+    return reinterpret_cast<Update*>(terms(y) + at(update)) + parity * pitch_ / kLanes;
+  }
   [[nodiscard]] int slot(int x) const { return (x & 1) * pitch_ + (x >> 1); }
 
   void extend(float* row) const {
@@ -84,7 +118,6 @@ class Refiner {
     const Image second = job_.second;
     const uint16_t* first = job_.first.row(y);
     const float* support = job_.support.row(y / 2);
-    const float tmin = TUNE("tmin", 0.3);
     const uint16_t* secondBelow = second.nearestRow(1);
     const Motions last{static_cast<float>(width_ - 1), static_cast<float>(height_ - 1)};
     const Floats lastTop = static_cast<float>(second.height > 1 ? second.height - 2 : 0);
@@ -102,13 +135,17 @@ class Refiner {
         const Ints top = truncate(min(at.y, lastTop));
         const Ints index = top * second.stride + left;
         const Floats across = at.x - toFloats(left);
-        const Floats upper = between(gatherInts(second.data, index), across);
-        const Floats lower = between(gatherInts(secondBelow, index), across);
+        Ints uppers;
+        Ints lowers;
+        gatherTwice<uint16_t>(second.data, secondBelow, index, uppers, lowers);
+        const Floats upper = between(uppers, across);
+        const Floats lower = between(lowers, across);
         const Floats warped = upper + (lower - upper) * (at.y - toFloats(top));
         const Floats own = firstPixels(loadInts(first + 2 * i + parity));
         store(means + to, (warped + own) * (0.5F / kGrayUnit));
         store(changes + to, (warped - own) * (1.0F / kGrayUnit));
-        store(weights + to, select(length(target - inside) < 0.25F, min(load(support + i) + tmin, 1.0F), 0.0F));
+        store(weights + to,
+              select(length(target - inside) < 0.25F, min(load(support + i) + kLeastEvidence, 1.0F), 0.0F));
       }
     }
     extend(means);
@@ -131,9 +168,9 @@ class Refiner {
     float* down = own + at(linkDown);
     const float across = job_.smoothness;
     const float downwards = y + 1 < height_ ? across : 0;
-    const float eps = TUNE("seps", 0.15), ek = TUNE("edge", 0.1);
     const auto strength = [&](Motions step, Floats contrast) {
-      return roughInverseRoot((square(step.x) + square(step.y) + eps * eps) * (square(contrast * ek) + 1.0F));
+      return roughInverseRoot((square(step.x) + square(step.y) + kSmoothSlope * kSmoothSlope) *
+                              (square(contrast * (1 / kEdgeContrast)) + 1.0F));
     };
     for (int parity = 0; parity < 2; ++parity) {
       const int toRight = slot(parity + 1) - slot(parity);
@@ -150,6 +187,7 @@ class Refiner {
     right[slot(width_ - 1)] = 0;
   }
 
+  // Solves each pixel's 2x2 system ahead, as a function of its neighbours' motions.
   void linearise(int y) const {
     link(y);
     float* own = terms(y);
@@ -162,33 +200,34 @@ class Refiner {
     const float* c2 = samples(change, y + 1);
     const float* weights = samples(weight, y);
     const ptrdiff_t term = at(flowY);
-    const float z1 = TUNE("z1", 1), z2 = TUNE("z2", 1), bw = TUNE("bw", 0.1), de = TUNE("deps", 0.006), omega = TUNE("omega", 1.8), damp = TUNE("damp", 0.01), k2 = TUNE("k2", 0.7), k1 = TUNE("k1", 0.5), rob = TUNE("rob", 0);
     for (int parity = 0; parity < 2; ++parity) {
       const int toLeft = slot(parity - 1) - slot(parity);
-      for (int i = parity * pitch_, end = i + pairs_; i < end; i += kLanes) {
-        const int l = i + toLeft;
-        const int r = l + 1;
+      Update* next = updates(y, parity);
+      for (ptrdiff_t i = parity * pitch_, end = i + pairs_; i < end; i += kLanes) {
+        const ptrdiff_t l = i + toLeft;
+        const ptrdiff_t r = l + 1;
         const Floats twice = load(m1 + i) * 2.0F;
-        const Floats dx = (load(m1 + r) - load(m1 + l)) * k1;
-        const Floats dy = (load(m2 + i) - load(m0 + i)) * k1;
-        const Floats dxx = (load(m1 + r) + load(m1 + l) - twice) * k2;
-        const Floats dyy = (load(m2 + i) + load(m0 + i) - twice) * k2;
+        const Floats dx = (load(m1 + r) - load(m1 + l)) * kSlopeGain;
+        const Floats dy = (load(m2 + i) - load(m0 + i)) * kSlopeGain;
+        const Floats dxx = (load(m1 + r) + load(m1 + l) - twice) * kBendGain;
+        const Floats dyy = (load(m2 + i) + load(m0 + i) - twice) * kBendGain;
         const Floats dxy = ((load(m2 + r) - load(m2 + l)) - (load(m0 + r) - load(m0 + l))) * 0.25F;
         const Floats dt = load(c1 + i);
         const Floats dxt = (load(c1 + r) - load(c1 + l)) * 0.5F;
         const Floats dyt = (load(c2 + i) - load(c0 + i)) * 0.5F;
 
         const Floats evidence = load(weights + i);
-        const Floats slope = square(dx) + square(dy) + z1;
+        const Floats slope = square(dx) + square(dy) + kNoise;
         const Floats bendX = square(dxx) + square(dxy);
         const Floats bendY = square(dyy) + square(dxy);
-        const Floats bend = bendX + bendY + z2;
-        const Floats e1 = square(dt), e2 = square(dxt) + square(dyt);
-        const Floats ofGray = roughInverseRoot((slope + e1 * rob) * (e1 + slope * de)) * (evidence * bw);
-        const Floats ofGradient = roughInverseRoot((bend + e2 * rob) * (e2 + bend * de)) * evidence;
+        const Floats bend = bendX + bendY + kNoise;
+        const Floats grayError = square(dt);
+        const Floats gradientError = square(dxt) + square(dyt);
+        const Floats ofGray = roughInverseRoot(slope * (grayError + slope * kSmallResidual)) * (evidence * kGrayWeight);
+        const Floats ofGradient = roughInverseRoot(bend * (gradientError + bend * kSmallResidual)) * evidence;
 
-        const Floats xx = ofGray * square(dx) + ofGradient * bendX + damp;
-        const Floats yy = ofGray * square(dy) + ofGradient * bendY + damp;
+        const Floats xx = ofGray * square(dx) + ofGradient * bendX + kDamping;
+        const Floats yy = ofGray * square(dy) + ofGradient * bendY + kDamping;
         const Floats xy = ofGray * (dx * dy) + ofGradient * (dxy * (dxx + dyy));
         const Floats pullX = ofGray * dt * dx + ofGradient * (dxx * dxt + dxy * dyt);
         const Floats pullY = ofGray * dt * dy + ofGradient * (dxy * dxt + dyy * dyt);
@@ -196,56 +235,50 @@ class Refiner {
         float* out = own + i;
         const Floats links = load(out + linkRight * term) + load(out + linkRight * term + toLeft) +
                              load(out + linkDown * term) + load(linkUp + i);
-        const Floats scale = Floats(omega) / ((xx + links) * (yy + links) - square(xy));
+        const Floats scale = Floats(kOverRelaxation) / ((xx + links) * (yy + links) - square(xy));
         const Floats gXX = (yy + links) * scale;
         const Floats gYY = (xx + links) * scale;
         const Floats gXY = xy * scale;
         const Motions flow{load(out), load(out + term)};
         const Floats wantX = xx * flow.x + xy * flow.y - pullX;
         const Floats wantY = xy * flow.x + yy * flow.y - pullY;
-        store(out + gainXX * term, gXX);
-        store(out + gainXY * term, gXY);
-        store(out + gainYY * term, gYY);
-        store(out + offsetX * term, gXX * wantX - gXY * wantY);
-        store(out + offsetY * term, gYY * wantY - gXY * wantX);
+        *next++ = {gXX, gXY, gYY, {gXX * wantX - gXY * wantY, gYY * wantY - gXY * wantX}};
       }
     }
   }
 
   void relax(int y, int parity) const {
-    const ptrdiff_t term = at(flowY);
-    const int toLeft = slot(parity - 1) - slot(parity);
+    const ptrdiff_t toY = at(flowY);
     float* own = terms(y) + slot(parity);
+    const float* left = terms(y) + slot(parity - 1);
     const float* above = terms(y - 1) + slot(parity);
     const float* below = terms(nearestRow(y + 1)) + slot(parity);
-    const float keep = 1 - TUNE("omega", 1.8);
-    for (const float* end = own + pairs_; own < end; own += kLanes, above += kLanes, below += kLanes) {
-      const Floats left = load(own + linkRight * term + toLeft);
-      const Floats right = load(own + linkRight * term);
-      const Floats up = load(above + linkDown * term);
-      const Floats down = load(own + linkDown * term);
-      const auto neighbours = [&](ptrdiff_t to) {
-        return (left * load(own + to + toLeft) + right * load(own + to + toLeft + 1)) +
-               (up * load(above + to) + down * load(below + to));
-      };
-      const Floats x = neighbours(0);
-      const Floats z = neighbours(term);
-      const Floats cross = load(own + gainXY * term);
-      store(own, (load(own) * keep + load(own + offsetX * term)) + (load(own + gainXX * term) * x - cross * z));
-      store(own + term,
-            (load(own + term) * keep + load(own + offsetY * term)) + (load(own + gainYY * term) * z - cross * x));
+    const float* leftLinks = left + at(linkRight);
+    const float* rightLinks = own + at(linkRight);
+    const float* upLinks = above + at(linkDown);
+    const float* downLinks = own + at(linkDown);
+    const Update* next = updates(y, parity);
+    constexpr float kKeep = 1 - kOverRelaxation;
+    for (ptrdiff_t i = 0, count = pairs_; i < count; i += kLanes, ++next) {
+      const auto flow = [&](const float* row) { return Motions{load(row + i), load(row + toY + i)}; };
+      const Motions sum = (flow(left) * load(leftLinks + i) + flow(left + 1) * load(rightLinks + i)) +
+                          (flow(above) * load(upLinks + i) + flow(below) * load(downLinks + i));
+      const Motions pull{next->xx * sum.x - next->xy * sum.y, next->yy * sum.y - next->xy * sum.x};
+      const Motions relaxed = flow(own) * kKeep + next->offset + pull;
+      store(own + i, relaxed.x);
+      store(own + toY + i, relaxed.y);
     }
   }
 
   void emit(int y) const {
-    const float* x = terms(y) + at(flowX);
-    const float* z = terms(y) + at(flowY);
+    const float* flowsX = terms(y) + at(flowX);
+    const float* flowsY = terms(y) + at(flowY);
     if (job_.result.x.data != nullptr) {
       float* outX = job_.result.x.row(y);
       float* outY = job_.result.y.row(y);
       for (int i = 0; i < pairs_; i += kLanes) {
-        storeZipped(outX + 2 * i, load(x + i), load(x + pitch_ + i));
-        storeZipped(outY + 2 * i, load(z + i), load(z + pitch_ + i));
+        storeZipped(outX + 2 * i, load(flowsX + i), load(flowsX + pitch_ + i));
+        storeZipped(outY + 2 * i, load(flowsY + i), load(flowsY + pitch_ + i));
       }
       extendRow(job_.result, y);
     }
@@ -253,8 +286,8 @@ class Refiner {
     float* out = job_.pairs + static_cast<size_t>(y) * width_ * 2;
     const Floats scale = job_.pairScale;
     for (int i = 0; i < pairs_; i += kLanes) {
-      const Motions even = Motions{load(x + i), load(z + i)} * scale;
-      const Motions odd = Motions{load(x + pitch_ + i), load(z + pitch_ + i)} * scale;
+      const Motions even = Motions{load(flowsX + i), load(flowsY + i)} * scale;
+      const Motions odd = Motions{load(flowsX + pitch_ + i), load(flowsY + pitch_ + i)} * scale;
       const int remaining = width_ - 2 * i;
       float* to = remaining < 2 * kLanes ? output() : out + 4 * i;
       storeZipped(to, zipLow(even.x, odd.x), zipLow(even.y, odd.y));

@@ -1,31 +1,13 @@
 // Bilinear interpolation between cell centres. An unknown cell's pixels are unknown, and it lends nothing to others.
 
+constexpr size_t kLargePixels = 500'000;
+
 // How far the centre of the `index`th pixel of a cell lies from the cell's, in cells.
 constexpr float offsetInCell(int index, int factor) {
   return (static_cast<float>(index) + 0.5F) / static_cast<float>(factor) - 0.5F;
 }
 
 VKOF_INLINE Floats stepTo(Floats other, Floats own) { return select(abs(other - own) < HUGE_VALF, other - own, 0.0F); }
-
-// Stores the pairs of `Count` vectors in turn: the first pair of each, then the second of each, and so on.
-template <int Count>
-VKOF_INLINE void storeInterleaved(const Floats (&parts)[Count], float* out) {
-  if constexpr (Count == 1) {
-    store(out, parts[0]);
-  } else {
-    Floats all[Count];
-    for (int part = 0; part < Count; ++part) all[part] = parts[part];
-    for (int round = 1; round < Count; round *= 2) {
-      Floats zipped[Count];
-      for (int part = 0; part < Count / 2; ++part) {
-        zipped[2 * part] = zipLowPairs(all[part], all[part + Count / 2]);
-        zipped[2 * part + 1] = zipHighPairs(all[part], all[part + Count / 2]);
-      }
-      for (int part = 0; part < Count; ++part) all[part] = zipped[part];
-    }
-    for (int part = 0; part < Count; ++part) store(out + part * kLanes, all[part]);
-  }
-}
 
 // Fills `out` with one row of cells at the result's width. `padded` is scratch.
 template <int Factor>
@@ -43,7 +25,8 @@ void stretchRow(const float* cells, ptrdiff_t count, float* padded, float* out) 
       const float offset = offsetInCell(index, Factor);
       pixels[index] = own + (offset < 0 ? left * -offset : right * offset);
     }
-    storeInterleaved(pixels, out + x * Factor);
+    interleave<true>(pixels);
+    for (int index = 0; index < Factor; ++index) store(out + x * Factor + index * kLanes, pixels[index]);
   }
 }
 
@@ -76,7 +59,7 @@ void upsample(const UpsampleJob& job, Rows rows, void* scratch) {
     held[row % 2] = row;
     return line;
   };
-  const bool large = static_cast<size_t>(job.width) * job.height > TUNE("large", 500000);
+  const bool large = static_cast<size_t>(job.width) * job.height > kLargePixels;
   for (int y = rows.begin; y < rows.end; ++y) {
     const int row = y / job.factor;
     const float offset = offsetInCell(y % job.factor, job.factor);

@@ -14,7 +14,7 @@ using Floats = Lanes<float>;
 using Ints = Lanes<int32_t>;
 using Mask = Lanes<int32_t>;
 
-#define VKOF_EACH(Result, expression)              \
+#define VKOF_EACH(Result, expression)                \
   const auto at = [&](int i) { return expression; }; \
   return Result(at(0), at(1), at(2), at(3))
 
@@ -44,7 +44,10 @@ VKOF_INLINE Floats min(Floats a, Floats b) { VKOF_EACH(Floats, a.lane[i] < b.lan
 VKOF_INLINE Floats max(Floats a, Floats b) { VKOF_EACH(Floats, a.lane[i] > b.lane[i] ? a.lane[i] : b.lane[i]); }
 VKOF_INLINE Mask operator<(Floats a, Floats b) { VKOF_EACH(Mask, a.lane[i] < b.lane[i] ? -1 : 0); }
 
-VKOF_INLINE Ints operator+(Ints a, Ints b) { VKOF_EACH(Ints, a.lane[i] + b.lane[i]); }
+// Wraps, as lanes past the end of a row may hold anything.
+VKOF_INLINE Ints operator+(Ints a, Ints b) {
+  VKOF_EACH(Ints, static_cast<int32_t>(static_cast<uint32_t>(a.lane[i]) + static_cast<uint32_t>(b.lane[i])));
+}
 VKOF_INLINE Ints operator-(Ints a, Ints b) { VKOF_EACH(Ints, a.lane[i] - b.lane[i]); }
 VKOF_INLINE Ints operator*(Ints a, Ints b) { VKOF_EACH(Ints, a.lane[i] * b.lane[i]); }
 VKOF_INLINE Ints operator&(Ints a, Ints b) { VKOF_EACH(Ints, a.lane[i] & b.lane[i]); }
@@ -60,10 +63,16 @@ VKOF_INLINE Floats select(Mask mask, Floats yes, Floats no) {
   return fromBits(blend());
 }
 
-// The four bytes at each item of `base`.
 template <typename T>
 VKOF_INLINE Ints gatherInts(const T* base, Ints index) {
   VKOF_EACH(Ints, copyBits<int32_t>(base + index.lane[i]));
+}
+
+// The four bytes at each index, in two arrays.
+template <typename T>
+VKOF_INLINE void gatherTwice(const T* upper, const T* lower, Ints index, Ints& first, Ints& second) {
+  first = gatherInts(upper, index);
+  second = gatherInts(lower, index);
 }
 
 VKOF_INLINE Floats zipLow(Floats a, Floats b) { return {a.lane[0], b.lane[0], a.lane[1], b.lane[1]}; }

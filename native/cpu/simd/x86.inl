@@ -42,17 +42,10 @@ VKOF_INLINE Ints truncate(Floats a) { return VKOF_OP(cvttps_epi32)(a.raw); }
 
 VKOF_INLINE Floats operator+(Floats a, Floats b) { return VKOF_OP(add_ps)(a.raw, b.raw); }
 VKOF_INLINE Floats operator-(Floats a, Floats b) { return VKOF_OP(sub_ps)(a.raw, b.raw); }
+VKOF_INLINE Floats operator*(Floats a, Floats b) { return VKOF_OP(mul_ps)(a.raw, b.raw); }
 VKOF_INLINE Floats operator/(Floats a, Floats b) { return VKOF_OP(div_ps)(a.raw, b.raw); }
 VKOF_INLINE Floats min(Floats a, Floats b) { return VKOF_OP(min_ps)(a.raw, b.raw); }
 VKOF_INLINE Floats max(Floats a, Floats b) { return VKOF_OP(max_ps)(a.raw, b.raw); }
-VKOF_INLINE Floats operator*(Floats a, Floats b) {
-  RawFloats product = VKOF_OP(mul_ps)(a.raw, b.raw);
-#if defined(__GNUC__) && !defined(__clang__)
-  // GCC would fuse this with a following addition, and the result would then differ between instruction sets.
-  asm("" : "+v"(product));
-#endif
-  return product;
-}
 
 VKOF_INLINE Ints operator+(Ints a, Ints b) { return VKOF_OP(add_epi32)(a.raw, b.raw); }
 VKOF_INLINE Ints operator-(Ints a, Ints b) { return VKOF_OP(sub_epi32)(a.raw, b.raw); }
@@ -71,9 +64,8 @@ VKOF_INLINE Mask operator<(Floats a, Floats b) { return _mm512_cmp_ps_mask(a.raw
 VKOF_INLINE bool any(Mask a) { return a != 0; }
 VKOF_INLINE Floats select(Mask mask, Floats yes, Floats no) { return _mm512_mask_blend_ps(mask, no.raw, yes.raw); }
 
-template <typename T>
-VKOF_INLINE Ints gatherInts(const T* base, Ints index) {
-  return _mm512_i32gather_epi32(index.raw, base, sizeof(T));
+VKOF_INLINE Ints joined(const __m256i (&parts)[2]) {
+  return _mm512_inserti64x4(_mm512_castsi256_si512(parts[0]), parts[1], 1);
 }
 
 VKOF_INLINE Floats pick(Floats a, Floats b, Ints index) { return _mm512_permutex2var_ps(a.raw, index.raw, b.raw); }
@@ -100,10 +92,7 @@ VKOF_INLINE Mask operator<(Floats a, Floats b) { return {_mm256_cmp_ps(a.raw, b.
 VKOF_INLINE bool any(Mask a) { return _mm256_movemask_ps(a.raw) != 0; }
 VKOF_INLINE Floats select(Mask mask, Floats yes, Floats no) { return _mm256_blendv_ps(no.raw, yes.raw, mask.raw); }
 
-template <typename T>
-VKOF_INLINE Ints gatherInts(const T* base, Ints index) {
-  return _mm256_i32gather_epi32(reinterpret_cast<const int*>(base), index.raw, sizeof(T));
-}
+VKOF_INLINE Ints joined(const __m256i (&parts)[1]) { return parts[0]; }
 
 VKOF_INLINE __m256 swapMiddlePairs(__m256 a) {
   return _mm256_castpd_ps(_mm256_permute4x64_pd(_mm256_castps_pd(a), 0xD8));
@@ -124,6 +113,43 @@ VKOF_INLINE Floats evens(Floats a, Floats b) { return swapMiddlePairs(_mm256_shu
 VKOF_INLINE Floats odds(Floats a, Floats b) { return swapMiddlePairs(_mm256_shuffle_ps(a.raw, b.raw, 0xDD)); }
 
 #endif
+
+// Reading offsets back from memory is cheaper than the extractions that compilers would put in its place.
+VKOF_INLINE void spill(Ints offsets, int32_t (&at)[kLanes]) {
+  storeInts(at, offsets);
+#if defined(__GNUC__)
+  __asm__("" : "+m"(at));
+#endif
+}
+
+VKOF_INLINE __m256i broadcastAt(const void* from) {
+  int32_t bytes;
+  std::memcpy(&bytes, from, sizeof bytes);
+  return _mm256_set1_epi32(bytes);
+}
+
+template <int Lane, typename T>
+VKOF_INLINE void fillLanes(const T* upper, const T* lower, const int32_t* at, __m256i& first, __m256i& second) {
+  first = _mm256_blend_epi32(first, broadcastAt(upper + at[Lane]), 1 << Lane);
+  second = _mm256_blend_epi32(second, broadcastAt(lower + at[Lane]), 1 << Lane);
+  if constexpr (Lane < 7) fillLanes<Lane + 1>(upper, lower, at, first, second);
+}
+
+// Plain loads beat the gather instructions on AMD, and on Intel with the microcode against Downfall.
+template <typename T>
+VKOF_INLINE void gatherTwice(const T* upper, const T* lower, Ints index, Ints& first, Ints& second) {
+  int32_t at[kLanes];
+  spill(index, at);
+  __m256i firsts[kLanes / 8];
+  __m256i seconds[kLanes / 8];
+  for (int part = 0; part < kLanes / 8; ++part) {
+    firsts[part] = broadcastAt(upper + at[8 * part]);
+    seconds[part] = broadcastAt(lower + at[8 * part]);
+    fillLanes<1>(upper, lower, at + 8 * part, firsts[part], seconds[part]);
+  }
+  first = joined(firsts);
+  second = joined(seconds);
+}
 
 // A row of eight items, or two rows of four.
 template <int Columns>
@@ -168,11 +194,7 @@ VKOF_INLINE __m128i eightDistances(const uint32_t* first, const uint32_t* second
 template <int Columns, int Rows>
 VKOF_INLINE Ints patchDistances(const uint32_t* first, const uint32_t* second, Ints offsets, ptrdiff_t rowStep) {
   int32_t at[kLanes];
-  storeInts(at, offsets);
-#if defined(__GNUC__)
-  // Reading the offsets back from memory leaves the shuffle unit free for the sums.
-  asm("" : "+m"(at));
-#endif
+  spill(offsets, at);
   const __m128i low = eightDistances<Columns, Rows>(first, second, at, rowStep);
 #if VKOF_BITS == 512
   const __m128i high = eightDistances<Columns, Rows>(first + 4 * Columns, second, at + 8, rowStep);
