@@ -1,0 +1,47 @@
+import { afterEach, describe, expect, it, vi } from 'vitest';
+import { cpuAddon, INSTRUCTION_SETS } from '../../lib/addon/cpu.js';
+import { scenePair } from '../../lib/conformance/scenes.js';
+import { type ComputeFlowOptions, computeFlow } from '../../lib/index.js';
+import { digest, EVERY_SETTING, uniformField } from './helpers.js';
+
+// Odd, so that rows end inside a vector, and tall enough for several bands at every level.
+const SIZE = { width: 203, height: 541 };
+const PAIR = scenePair({
+  ...SIZE,
+  motion: { x: 5.4, y: -9.2 },
+  objects: [{ x: 40, y: 200, width: 90, height: 170, motion: { x: -14, y: 25 }, round: true }],
+});
+const EVERYTHING = {
+  backend: 'cpu',
+  cost: true,
+  backward: true,
+  hint: uniformField(203, 541, { x: 3, y: 3 }),
+} as const;
+const WIDEST = INSTRUCTION_SETS.indexOf(cpuAddon().instructionSet());
+
+afterEach(() => vi.unstubAllEnvs());
+
+describe.each(EVERY_SETTING)('$level, grid $grid', (setting) => {
+  const run = (options: ComputeFlowOptions = {}) => computeFlow(...PAIR, { ...EVERYTHING, ...setting, ...options });
+
+  it('gives the same bits with any number of threads', async () => {
+    const alone = digest(await run({ threads: 1 }));
+    for (const threads of [3, 16]) expect(digest(await run({ threads })), `${threads} threads`).toBe(alone);
+  });
+
+  it('gives the same bits with every instruction set that this machine has', async () => {
+    const digests = new Set();
+    for (const set of INSTRUCTION_SETS.slice(0, WIDEST + 1)) {
+      vi.stubEnv('VK_OPTICAL_FLOW_SIMD', set);
+      const result = await run();
+      expect(result.device).toContain(`(${set})`);
+      digests.add(digest(result));
+    }
+    expect(digests.size).toBe(1);
+  });
+});
+
+it('refuses an unknown instruction set', async () => {
+  vi.stubEnv('VK_OPTICAL_FLOW_SIMD', 'sse9');
+  await expect(computeFlow(...PAIR, { backend: 'cpu' })).rejects.toMatchObject({ field: 'VK_OPTICAL_FLOW_SIMD' });
+});

@@ -1,0 +1,56 @@
+import { describe, expect, it } from 'vitest';
+import { type Scene, scenePair, sceneTruth } from '../../lib/conformance/scenes.js';
+import { computeFlow } from '../../lib/index.js';
+import { compare } from '../../lib/io/index.js';
+import { EVERY_SETTING, flowOf, MAIN_SETTINGS, medianMiss } from './helpers.js';
+
+const SIZE = { width: 320, height: 240 };
+
+describe.each(EVERY_SETTING)('$level, grid $grid', (setting) => {
+  it.each([
+    { x: 12, y: -5, tolerance: 1 / 64 },
+    { x: 0.3, y: -1.6, tolerance: 1 / 25 },
+    { x: 110, y: -20, tolerance: 1 / 25 },
+    { x: -30, y: 100, tolerance: 1 / 25 },
+  ])('finds a shift of ($x, $y)', async ({ x, y, tolerance }) => {
+    const { forward } = await flowOf({ ...SIZE, motion: { x, y } }, setting);
+    expect(medianMiss(forward, { x, y })).toBeLessThan(tolerance);
+  });
+});
+
+it('stays within 1/32 pixel where it solves at a quarter of the size', async () => {
+  const motion = { x: 12, y: -5 };
+  const { forward } = await flowOf({ width: 640, height: 480, motion }, { level: 'fast', grid: 4 });
+  expect(medianMiss(forward, motion)).toBeLessThan(1 / 32);
+});
+
+describe.each(MAIN_SETTINGS)('$level, grid $grid', (setting) => {
+  it('gives no motion for identical frames, textured or blank', async () => {
+    const [textured] = scenePair({ ...SIZE, motion: { x: 0, y: 0 } });
+    for (const frame of [textured, { ...SIZE, data: new Uint8Array(320 * 240).fill(200) }]) {
+      const { forward } = await computeFlow(frame, frame, { backend: 'cpu', ...setting });
+      expect(forward.vectors.reduce((most, value) => Math.max(most, Math.abs(value)), 0)).toBeLessThan(1 / 32);
+    }
+  });
+
+  it('tells an object from its background', async () => {
+    const object = { x: 90, y: 60, width: 120, height: 110, motion: { x: -18, y: 9 }, round: true };
+    const scene: Scene = { ...SIZE, motion: { x: 4, y: 1 }, objects: [object] };
+    const { outlierRate } = compare((await flowOf(scene, setting)).forward, sceneTruth(scene));
+    // The object covers 13% of the frame.
+    expect(outlierRate).toBeLessThan(0.05);
+  });
+
+  it('carries the motion over to pixels that leave the frame', async () => {
+    const scene = { ...SIZE, motion: { x: 48, y: 0 } };
+    expect(compare((await flowOf(scene, setting)).forward, sceneTruth(scene)).outlierRate).toBeLessThan(0.02);
+  });
+
+  it('is not misled by a change of light', async () => {
+    const scene = { ...SIZE, motion: { x: 7, y: 3 } };
+    const [first, second] = scenePair(scene);
+    const dimmed = { ...second, data: second.data.map((gray) => gray * 0.7 + 10) };
+    const { forward } = await computeFlow(first, dimmed, { backend: 'cpu', ...setting });
+    expect(compare(forward, sceneTruth(scene)).endPointError).toBeLessThan(0.6);
+  });
+});
