@@ -1,0 +1,12 @@
+// Prints the peak memory in bytes that one session and one dense field add to a process: memory.ts FILE WIDTH HEIGHT
+import { computeFlow } from '../../lib/index.js';
+import { readPairs } from './footage.js';
+
+const [path, width, height] = process.argv.slice(2);
+const [pair] = readPairs({ path, width: Number(width), height: Number(height) });
+const pixel = { width: 1, height: 1, data: new Uint8Array(1) };
+await computeFlow(pixel, pixel, { backend: 'cpu' });
+
+const before = process.memoryUsage.rss();
+(await computeFlow(...pair, { backend: 'cpu' })).forward.dense();
+console.log(process.resourceUsage().maxRSS * 1024 - before);
