@@ -42,6 +42,8 @@ Device::Device(PhysicalDevice physical, DeviceConfig config) : Device(std::move(
 }
 
 Device::~Device() {
+  // All work has signalled by now, but Mesa's submit thread may still touch the semaphores until its queue is idle.
+  if (!queues_.empty() && health_ == VK_SUCCESS) table_.vkDeviceWaitIdle.unchecked()(handle_);
   for (const Queue& queue : queues_) {
     if (queue.progress != VkSemaphore{}) table_.vkDestroySemaphore.unchecked()(handle_, queue.progress, nullptr);
   }

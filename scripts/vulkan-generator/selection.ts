@@ -17,7 +17,7 @@ export const COMMAND_TABLES: Readonly<Record<string, readonly string[]>> = {
     vkGetPhysicalDeviceQueueFamilyDataGraphEngineOperationPropertiesARM
     vkGetPhysicalDeviceQueueFamilyDataGraphOpticalFlowImageFormatsARM`),
   DEVICE: words(`
-    vkDestroyDevice vkGetDeviceQueue vkAllocateMemory vkFreeMemory vkMapMemory
+    vkDestroyDevice vkDeviceWaitIdle vkGetDeviceQueue vkAllocateMemory vkFreeMemory vkMapMemory
     vkCreateImage vkDestroyImage vkGetImageMemoryRequirements vkBindImageMemory vkCreateImageView vkDestroyImageView
     vkCreateSamplerYcbcrConversion vkDestroySamplerYcbcrConversion
     vkCreateBuffer vkDestroyBuffer vkGetBufferMemoryRequirements vkBindBufferMemory
