@@ -6,6 +6,7 @@ import { explainNoDevice } from './diagnosis.js';
 import type { Obstacle } from './gpu/engine.js';
 import { openGpuBackend } from './gpu/gpu-backend.js';
 import { planSession } from './gpu/plan.js';
+import { hasOnlySoftwareVulkan, readHostFacts } from './host.js';
 import { type Gpu, meansAbsence, type Survey, survey } from './survey.js';
 
 /** Which back end and device a session asks for. */
@@ -69,14 +70,26 @@ function noSuchDevice({ gpus }: Survey, device: number | string): DeviceProblem 
   return { device: JSON.stringify(device), reason: 'there is no such device', remedy: `Choose from ${known}.` };
 }
 
-/** Opens the back end that a session asks for. Only `auto` with no device named falls back to the CPU. */
-export async function chooseBackend(
-  { choice, source, device }: BackendWish,
-  config: BackendConfig,
-): Promise<ChosenBackend> {
-  const asked = `${source} is ${choice}`;
-  if (choice === 'cpu') return { backend: openCpuBackend(config), reason: asked };
+/** Why the CPU serves, if that is clear without loading any Vulkan driver. */
+function reasonToSkipVulkan({ choice, source, device }: BackendWish): string | undefined {
+  if (choice === 'cpu') return `${source} is cpu`;
+  const mayFallBack = choice === 'auto' && device === undefined;
+  return mayFallBack && hasOnlySoftwareVulkan(readHostFacts())
+    ? 'no GPU can serve (this machine shows none)'
+    : undefined;
+}
 
+/** Starts loading the drivers that {@link chooseBackend} will need. A failure shows again there. */
+export function prepareToChoose(wish: BackendWish): void {
+  if (reasonToSkipVulkan(wish) === undefined) survey().catch(() => {});
+}
+
+/** Opens the back end that a session asks for. Only `auto` with no device named falls back to the CPU. */
+export async function chooseBackend(wish: BackendWish, config: BackendConfig): Promise<ChosenBackend> {
+  const skipped = reasonToSkipVulkan(wish);
+  if (skipped !== undefined) return { backend: openCpuBackend(config), reason: skipped };
+
+  const { choice, source, device } = wish;
   const found = await survey();
   const problems: DeviceProblem[] = found.obstacle ? [{ device: 'Vulkan', ...found.obstacle }] : [];
   let firstError: Error | undefined = found.failure;
@@ -85,7 +98,10 @@ export async function chooseBackend(
   for (const gpu of gpus) {
     const outcome = await tryGpu(found, gpu, choice, config);
     if ('compute' in outcome) {
-      return { backend: outcome, reason: choice === 'auto' ? 'the hardware can serve this request' : asked };
+      return {
+        backend: outcome,
+        reason: choice === 'auto' ? 'the hardware can serve this request' : `${source} is ${choice}`,
+      };
     }
     problems.push({ device: gpu.properties.deviceName, reason: outcome.reason, remedy: outcome.remedy });
     firstError ??= outcome.error;

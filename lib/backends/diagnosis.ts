@@ -53,7 +53,7 @@ export function explainHiddenGpu(
       remedy: CONTAINER_REMEDY,
     };
   }
-  if (!host.nvidiaDriverFile) {
+  if (!host.driverFiles.some((name) => /nvidia/i.test(name))) {
     return {
       reason: 'there is an NVIDIA GPU, but no Vulkan driver file (nvidia_icd.json) for it',
       remedy:
@@ -121,6 +121,9 @@ export function explainNoDevice(
   properties: vk.PhysicalDeviceProperties,
   error: VulkanError,
 ): Obstacle {
+  if (error.result.endsWith('_NOT_PRESENT')) {
+    return { reason: error.message, remedy: 'Update the driver, and check any layers in VK_INSTANCE_LAYERS.' };
+  }
   if (!isNvidiaDriver(properties) || host.windows || error.result !== 'VK_ERROR_INITIALIZATION_FAILED') {
     return { reason: error.message, remedy: 'Close other programs that use the GPU, or update its driver.' };
   }

@@ -5,6 +5,7 @@ import {
   explainNoExtension,
   explainNoVulkan,
 } from '../../lib/backends/diagnosis.js';
+import { hasOnlySoftwareVulkan } from '../../lib/backends/host.js';
 import { VulkanError } from '../../lib/index.js';
 import { chooseMemoryType } from '../../lib/vulkan/core/memory.js';
 
@@ -14,9 +15,11 @@ const BARE = {
   container: false,
   nvidiaGpu: false,
   nvidiaUvm: false,
-  nvidiaDriverFile: false,
+  otherGpu: false,
+  loaderConfigured: false,
+  driverFiles: [],
 };
-const WITH_GPU = { ...BARE, nvidiaGpu: true, nvidiaUvm: true, nvidiaDriverFile: true };
+const WITH_GPU = { ...BARE, nvidiaGpu: true, nvidiaUvm: true, driverFiles: ['nvidia_icd.json'] };
 const nvidia = (major, minor) => ({
   vendorID: 0x10de,
   driverID: 4,
@@ -36,14 +39,14 @@ test.for([
   [{ ...BARE, wsl: true }, NO_DRIVER, /WSL/],
   [{ ...WITH_GPU, container: true }, NO_DRIVER, /without the graphics capability/],
   [{ ...WITH_GPU, driverCapabilities: 'utility' }, NO_DRIVER, /without the graphics and compute capability/],
-  [{ ...WITH_GPU, nvidiaDriverFile: false }, NO_DRIVER, /nvidia_icd.json.*libnvidia-gl/],
+  [{ ...WITH_GPU, driverFiles: [] }, NO_DRIVER, /nvidia_icd.json.*libnvidia-gl/],
   [{ ...WITH_GPU, container: true, driverCapabilities: 'all' }, undefined, /libxext6.*libEGL_nvidia.*MIG/],
 ])('with no Vulkan device, the host tells why (%#)', ([host, error, expected]) => {
   expect(text(explainNoVulkan(host, error))).toMatch(expected);
 });
 
 test('an NVIDIA GPU that Vulkan does not show is reported beside the devices that it does', () => {
-  const host = { ...WITH_GPU, nvidiaDriverFile: false };
+  const host = { ...WITH_GPU, driverFiles: [] };
   expect(explainHiddenGpu(host, [{ vendorID: 0x8086 }]).reason).toMatch(/nvidia_icd.json/);
   expect(explainHiddenGpu(host, [nvidia(570, 0)])).toBeUndefined();
   expect(explainHiddenGpu(BARE, [{ vendorID: 0x8086 }])).toBeUndefined();
@@ -67,6 +70,11 @@ test.for([
   expect(text(explainNoDevice(host, nvidia(570, 0), failure('vkCreateDevice')))).toMatch(expected);
 });
 
+test('a device that lacks what it listed points to the driver and the layers', () => {
+  const error = failure('vkCreateDevice', 'VK_ERROR_FEATURE_NOT_PRESENT');
+  expect(explainNoDevice(WITH_GPU, nvidia(570, 0), error).remedy).toMatch(/driver.*layers/);
+});
+
 test.for([
   [[0, 1, 6, 14, 7], 0b00011, 'device', 1],
   [[0, 1, 1, 6, 14, 7], 0b000101, 'device', 2],
@@ -83,4 +91,13 @@ test.for([
       purpose,
     ),
   ).toBe(expected);
+});
+
+test('auto passes over Vulkan only where nothing but a software renderer could answer', () => {
+  const mesa = { ...BARE, driverFiles: ['lvp_icd.x86_64.json', 'intel_hasvk_icd.x86_64.json', 'radeon_icd.json'] };
+  expect(hasOnlySoftwareVulkan(mesa)).toBe(true);
+  const doubts = ['windows', 'nvidiaGpu', 'otherGpu', 'loaderConfigured'].map((fact) => ({ [fact]: true }));
+  for (const doubt of [...doubts, { driverFiles: [] }, { driverFiles: [...mesa.driverFiles, 'mali.json'] }]) {
+    expect(hasOnlySoftwareVulkan({ ...mesa, ...doubt })).toBe(false);
+  }
 });
