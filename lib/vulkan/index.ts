@@ -21,15 +21,13 @@ export {
   type DataGraphPipelineDispatchInfoARM,
   type DataGraphPipelineOpticalFlowDispatchInfoARM,
 } from './arm/dispatch.js';
-export {
-  createDataGraphPipelinesARM,
-  type DataGraphPipelineCreateInfoARM,
-  type DataGraphPipelineResourceInfoARM,
-  type DataGraphPipelineSingleNodeConnectionARM,
-  type DataGraphPipelineSingleNodeCreateInfoARM,
-  destroyPipeline,
-  type Pipeline,
-} from './arm/pipeline.js';
+export { createDataGraphPipelinesARM, destroyPipeline, type Pipeline } from './arm/pipeline.js';
+export type {
+  DataGraphPipelineCreateInfoARM,
+  DataGraphPipelineResourceInfoARM,
+  DataGraphPipelineSingleNodeConnectionARM,
+  DataGraphPipelineSingleNodeCreateInfoARM,
+} from './arm/pipeline-info.js';
 export {
   getPhysicalDeviceQueueFamilyDataGraphEngineOperationPropertiesARM,
   getPhysicalDeviceQueueFamilyDataGraphOpticalFlowImageFormatsARM,

@@ -1,4 +1,4 @@
-import { checkOpticalFlowCreateInfoARM } from '../../vulkan/arm/pipeline.js';
+import { checkOpticalFlowCreateInfoARM } from '../../vulkan/arm/pipeline-info.js';
 import { capabilitiesARM } from '../../vulkan/arm/queries.js';
 import { ROLES } from '../../vulkan/flow-create-info.js';
 import * as vk from '../../vulkan/index.js';
