@@ -29,7 +29,7 @@ const MINGW_FLAGS = [
 function tidyRuns() {
   /** @type {{ file: string }[]} */
   const built = JSON.parse(readFileSync(join(ROOT, 'build-dev/compile_commands.json'), 'utf8'));
-  const listed = built.map(({ file }) => file).filter((file) => file.includes('test/driver/'));
+  const listed = [...new Set(built.map(({ file }) => file))].filter((file) => file.includes('test/driver/'));
   // CMake joins most of the test driver's files into a few, which are far quicker to check than their parts.
   const joined = listed.filter((file) => file.includes('/Unity/')).map((file) => readFileSync(file, 'utf8'));
   const driver = listed.filter((file) => !joined.some((text) => text.includes(`"${file}"`)));
