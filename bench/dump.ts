@@ -100,7 +100,7 @@ function dumpCommand(clip: string, backend = 'cpu'): string[] {
 async function raceThePeer(): Promise<void> {
   const clip = makeClip(TIMED_REPEATS);
   const frames = TIMED_REPEATS * SHORT_FRAMES;
-  // With no GPU, auto computes on the CPU too, but it has loaded the Vulkan drivers to find that out.
+  // With no GPU, auto computes on the CPU too, but it may have loaded Vulkan's drivers to find that out.
   const commands = { cpu: dumpCommand(clip), auto: dumpCommand(clip, 'auto'), peer: [PYTHON, PEER, clip, output] };
   const memory = { cpu: 0, auto: 0, peer: 0 };
   type Name = keyof typeof commands;

@@ -1,5 +1,5 @@
 import type { BackendChoice, BackendConfig } from '../../backends/backend.js';
-import { survey } from '../../backends/survey.js';
+import { type BackendWish, prepareToChoose } from '../../backends/choose.js';
 import { ValidationError } from '../../errors.js';
 import { cellCount, FlowField, GRIDS } from '../../field/flow-field.js';
 import { inputError } from '../../io/file-errors.js';
@@ -30,6 +30,7 @@ export class Engine {
   session?: Session;
   /** The --hint file's field. */
   hint?: FlowField;
+  private readonly wish: BackendWish;
   private readonly settings: FlowSettings;
 
   constructor(
@@ -40,6 +41,7 @@ export class Engine {
     if (flags.hint !== undefined) this.settings.hintGrid ??= flags.grid ?? DEFAULT_GRID;
     const { config, wish } = checkSessionOptions({ ...this.settings, width: 1, height: 1 });
     this.config = config;
+    this.wish = wish;
     this.choice = wish.device !== undefined && wish.choice === 'auto' ? 'gpu' : wish.choice;
   }
 
@@ -50,7 +52,7 @@ export class Engine {
 
   /** Loads the Vulkan drivers while the first frame is being decoded. A failure shows again in `prepare`. */
   warmUp(): void {
-    if (this.choice !== 'cpu' && !this.session) survey().catch(() => {});
+    if (!this.session) prepareToChoose(this.wish);
   }
 
   /** Gets ready for frames of `size`, which come from `source`. */
