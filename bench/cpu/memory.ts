@@ -1,4 +1,5 @@
 // Prints the peak memory in bytes that one session and one dense field add to a process: memory.ts FILE WIDTH HEIGHT
+import { readFileSync } from 'node:fs';
 import { computeFlow } from '../../lib/index.js';
 import { readPairs } from './footage.js';
 
@@ -9,4 +10,6 @@ await computeFlow(pixel, pixel, { backend: 'cpu' });
 
 const before = process.memoryUsage.rss();
 (await computeFlow(...pair, { backend: 'cpu' })).forward.dense();
-console.log(process.resourceUsage().maxRSS * 1024 - before);
+// The peak that getrusage reports would include the parent's.
+const kibibytes = /VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1];
+console.log(Number(kibibytes) * 1024 - before);
