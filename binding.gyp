@@ -2,14 +2,13 @@
 # optimisation and floating-point flags.
 {
   'variables': {
-    'source_lists': 'native/sources.txt native/cpu/sources.txt native/addon/cpu_sources.txt',
     'prebuild%': 0,
   },
   'targets': [
     {
       'target_name': 'vk_optical_flow',
       'sources': [
-        '<!@(node -p "process.argv.slice(1).map(list => fs.readFileSync(list)).join(os.EOL)" <(source_lists))',
+        '<!@(node -p "String(fs.readFileSync(process.argv[1]))" native/sources.txt)',
       ],
       'include_dirs': ['native', '<!(node -p "require(\'node-addon-api\').include_dir")'],
       'defines': ['NDEBUG', 'NAPI_VERSION=8', 'NAPI_CPP_EXCEPTIONS', 'NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS'],

@@ -83,33 +83,22 @@ async function measure(command: string[], frames: number, sweeping = false): Pro
   return { ms, mib: [...peaks.values()].reduce((sum, peak) => sum + peak, 0) };
 }
 
-function dumpCommand(clip: string, backend = 'cpu'): string[] {
-  return [
-    process.execPath,
-    CLI,
-    'dump',
-    clip,
-    '-o',
-    output,
-    '--backend',
-    backend,
-    ...'--level fast --grid 4 -q'.split(' '),
-  ];
+function dumpCommand(clip: string): string[] {
+  return [process.execPath, CLI, 'dump', clip, '-o', output, ...'--level fast --grid 4 -q'.split(' ')];
 }
 
 async function raceThePeer(): Promise<void> {
   const clip = makeClip(TIMED_REPEATS);
   const frames = TIMED_REPEATS * SHORT_FRAMES;
-  // With no GPU, auto computes on the CPU too, but it may have loaded Vulkan's drivers to find that out.
-  const commands = { cpu: dumpCommand(clip), auto: dumpCommand(clip, 'auto'), peer: [PYTHON, PEER, clip, output] };
-  const memory = { cpu: 0, auto: 0, peer: 0 };
+  const commands = { ours: dumpCommand(clip), peer: [PYTHON, PEER, clip, output] };
+  const memory = { ours: 0, peer: 0 };
   type Name = keyof typeof commands;
   const rival = (name: Name) => async (): Promise<number> => {
     const { ms, mib } = await measure(commands[name], frames);
     memory[name] = Math.max(memory[name], mib);
     return ms;
   };
-  const times = await alternate({ cpu: rival('cpu'), auto: rival('auto'), peer: rival('peer') }, ROUNDS);
+  const times = await alternate({ ours: rival('ours'), peer: rival('peer') }, ROUNDS);
   const row = (title: string, name: Name): string[] => [
     title,
     `${(median(times[name]) / 1000).toFixed(2)} s`,
@@ -121,11 +110,7 @@ async function raceThePeer(): Promise<void> {
   printTable(
     `End to end: ${frames} frames of 1080p H.264 (${content}) to .flo, start-up included`,
     ['program', 'time', 'speed (target: at least 2×)', 'peak memory, with ffmpeg', 'memory (target: at most 1×)'],
-    [
-      row('dump, fast, grid 4, --backend cpu', 'cpu'),
-      row('dump, fast, grid 4, --backend auto', 'auto'),
-      row('Python loop, DIS fast', 'peer'),
-    ],
+    [row('dump, fast, grid 4', 'ours'), row('Python loop, DIS fast', 'peer')],
   );
 }
 
