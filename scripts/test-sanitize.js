@@ -9,6 +9,8 @@ import { FOR_TEST_DRIVER, installSystemPackages } from './setup/system-packages.
 
 const BUILD = 'build-sanitize';
 const SUITES = ['test/faults/', 'test/cpu/'];
+// Sanitized code is several times slower.
+const TIME_LIMIT = '--testTimeout=600000';
 
 // Reports go to files, so that one counts even if it comes from a child process that was expected to fail.
 const REPORTS = join(ROOT, BUILD, 'reports');
@@ -41,7 +43,7 @@ main((args) => {
   rmSync(REPORTS, { recursive: true, force: true });
   mkdirSync(REPORTS);
   try {
-    run([...tool('vitest'), 'run', ...SUITES, ...args], { env: sanitizerEnv(), stdio: 'inherit' });
+    run([...tool('vitest'), 'run', ...SUITES, TIME_LIMIT, ...args], { env: sanitizerEnv(), stdio: 'inherit' });
   } finally {
     failOnReports();
   }
