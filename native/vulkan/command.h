@@ -57,6 +57,7 @@ class Command<Result(VKAPI_PTR*)(Parameters...)> {
   Pointer pointer_ = nullptr;
 };
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name, not an expression.
 #define VKOF_DECLARE_COMMAND(name) Command<PFN_##name> name{#name};
 
 // The count-then-fill idiom. A list may grow between the two calls, which VK_INCOMPLETE reports.
