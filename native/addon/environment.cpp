@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "addon/worker.h"
-#include "vulkan/failure.h"
+#include "vulkan/submission.h"
 
 namespace vkof::addon {
 
@@ -100,6 +100,7 @@ void Environment::shutdown() {
   completed_.clear();
   jobs_.clear();
   for (HandleSlot* slot : *handles_) slot->object.reset();
+  vulkan::Submission::reapAbandoned();
 }
 
 }  // namespace vkof::addon

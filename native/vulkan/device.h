@@ -59,6 +59,10 @@ class Device {
   [[nodiscard]] VkResult health() const { return health_; }
   void markLost(VkResult cause);
 
+  // A thread that is ending has run out of patience with the device, and no work has been seen to finish since.
+  // Unlike a time-out, this is no verdict for the threads that go on using it.
+  std::atomic<bool> stalled = false;
+
  private:
   // The public constructor delegates to this one, so that the destructor runs if it fails half-way.
   explicit Device(PhysicalDevice physical) : physical_(std::move(physical)) {}

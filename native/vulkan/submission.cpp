@@ -1,6 +1,5 @@
 #include "vulkan/submission.h"
 
-#include <algorithm>
 #include <thread>
 #include <utility>
 
@@ -84,7 +83,7 @@ Submission::Submission(std::shared_ptr<Device> device, std::vector<Batch> batche
 
 Submission::~Submission() {
   // A thread that is being terminated may never get as far as wait().
-  finish(kGraceAtExit, false);
+  finish(std::chrono::hours(1), true);
   if (work_->unfinished.empty()) return;
   Abandoned& abandoned = Abandoned::all();
   const std::lock_guard lock(abandoned.mutex);
@@ -126,19 +125,21 @@ void Submission::submit(const Batch& batch) {
 
 void Submission::finish(std::chrono::milliseconds timeout, const std::atomic<bool>& stopping) {
   Device& device = *work_->device;
-  auto deadline = Clock::now() + timeout;
-  for (;;) {
-    const bool hung = device.health() == VK_TIMEOUT;
-    const VkResult result = work_->waitFor(hung ? std::chrono::nanoseconds{} : kWaitSlice);
-    if (result == VK_SUCCESS || hung) return;
+  const auto start = Clock::now();
+  while (!work_->unfinished.empty()) {
+    const bool hopeless = device.health() == VK_TIMEOUT || (stopping && device.stalled);
+    const VkResult result = work_->waitFor(hopeless ? std::chrono::nanoseconds{} : kWaitSlice);
+    if (result == VK_SUCCESS) device.stalled = false;
+    if (result == VK_SUCCESS || hopeless) return;
     // The work goes on after such an error, so the wait must too.
     if (result < 0) {
       if (!failure_)
         failure_ = std::make_exception_ptr(Failure(device.table().vkWaitSemaphores.name(), resultName(result)));
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
-    if (stopping) deadline = std::min(deadline, Clock::now() + kGraceAtExit);
-    if (Clock::now() >= deadline) return device.markLost(VK_TIMEOUT);
+    const auto waited = Clock::now() - start;
+    if (waited >= timeout) return device.markLost(VK_TIMEOUT);
+    if (stopping && waited >= kGraceAtExit) device.stalled = true;
   }
 }
 

@@ -44,7 +44,7 @@ class Submission {
   Submission& operator=(const Submission&) = delete;
   ~Submission();
 
-  // Throws what went wrong. Past the time-out, or soon after `stopping`, the device counts as lost.
+  // Throws what went wrong. Past the time-out the device counts as lost. Soon after `stopping`, it gives up.
   void wait(std::chrono::milliseconds timeout, const std::atomic<bool>& stopping);
 
  private:

@@ -45,6 +45,11 @@ for (const { backend, profile } of ALL.filter((subject) => subject.profile !== '
 
     if (!profile) return;
 
+    test('a worker that gives up on slow work neither costs another thread its device, nor leaks', async () => {
+      const result = await run('stalledInWorker', { hangAfter: 0 });
+      expect(result).toMatchObject({ status: 0, stdout: 'terminated\nright\n', violations: [] });
+    });
+
     test('garbage collection frees a session that was not closed', async () => {
       expect(await run('collectedWhenIdle')).toMatchObject({ status: 0, stdout: 'freed\n', violations: [] });
     });

@@ -178,6 +178,14 @@ const scenarios = {
     say('terminated');
   },
 
+  async stalledInWorker() {
+    const session = await open();
+    await scenarios.hungInWorker();
+    control('HANG_AFTER');
+    say(verdict(await session.compute(...pair)));
+    await session.close();
+  },
+
   async waitForever() {
     (await open()).compute(...pair);
     await sleep(50);
