@@ -99,7 +99,7 @@ export interface Backend<Loaded extends LoadedFrame = LoadedFrame> {
   readonly device: string;
   /** The most pairs that the session may have in flight: enough to keep the engine busy. */
   readonly depth: number;
-  /** Copies the frame before it returns, so no thread of ours ever reads the caller's memory. */
+  /** Copies the frame before it returns, so the caller's memory is never read while a script could free it. */
   load(frame: CheckedFrame): Loaded;
   compute(first: Loaded, second: Loaded, request: PairRequest): Promise<PairResult>;
   /** Frees everything. Called once, when no pair is in flight. */

@@ -2,6 +2,7 @@
 #include <cstdlib>
 #include <mutex>
 
+#include "addon/staging.h"
 #include "addon/vulkan_exports.h"
 #include "cpu/vectors.h"
 #include "vulkan/resources.h"
@@ -36,11 +37,12 @@ Napi::Value getMaxExtent(Call call) {
 bool isHalfFormat(const Napi::Value& format) { return toEnum<VkFormat>(format) == VK_FORMAT_R16G16_SFLOAT; }
 
 void writeFrame(Call call) {
-  const auto buffer = unwrap<Buffer>(call[0]);
-  const cpu::PixelFormat target = toPixelFormat(call[1]);
-  const cpu::FrameView frame = toFrame(call[2]);
+  const auto stagers = unwrap<cpu::ThreadPool>(call[0]);
+  const auto buffer = unwrap<Buffer>(call[1]);
+  const cpu::PixelFormat target = toPixelFormat(call[2]);
+  const cpu::FrameView frame = toFrame(call[3]);
   const size_t size = cpu::frameBytes(target, frame.width, frame.height, cpu::rowBytes(target, frame.width));
-  cpu::convertFrame(frame, target, buffer->bytes(0, size).data());
+  stageFrame(frame, target, buffer->bytes(0, size).data(), *stagers);
 }
 
 void writeVectors(Call call) {
@@ -139,6 +141,8 @@ void defineResourceFunctions(Napi::Object exports) {
     const auto source = toBytes(call[2]);
     std::ranges::copy(source, unwrap<Buffer>(call[0])->bytes(toUint64(call[1]), source.size()).begin());
   });
+  define(exports, "createStagers",
+         [](Call call) { return wrapNew<cpu::ThreadPool>(call.Env(), static_cast<int>(toInteger(call[0], 1, 16))); });
   define(exports, "writeFrame", writeFrame);
   define(exports, "writeVectors", writeVectors);
   define(exports, "readBytes", readBytes);

@@ -56,4 +56,19 @@ describe('frame layouts on the CPU', () => testEveryLayout('cpu'));
 describe.skipIf(driverMissing)('frame layouts on a GPU', () => {
   useDriver('rtx4090');
   testEveryLayout('nvidia');
+
+  test.for([
+    ['gray', 'gray'],
+    ['i420', 'gray'],
+    ['rgb', 'bgra'],
+  ])('a large %s frame that is staged as %s by several threads arrives whole', async ([format, inputFormat]) => {
+    const pair = scenePair({ width: 1201, height: 877, motion: { x: 3, y: -2 } });
+    const expected = await computeFlow(...pair, { backend: 'cpu', level: 'fast' });
+    const frames = pair.map((frame) => repack(frame, format, 5));
+    const { forward } = await computeFlow(...frames, { backend: 'nvidia', level: 'fast', inputFormat });
+    // The test driver runs the same estimator, and rounds to 32nds.
+    expect(
+      forward.vectors.findIndex((value, index) => !(Math.abs(value - expected.forward.vectors[index]) <= 1 / 64)),
+    ).toBe(-1);
+  });
 });

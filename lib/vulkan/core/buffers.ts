@@ -99,7 +99,8 @@ export async function readBuffer(buffer: Buffer, offset = 0, size?: number): Pro
 
 /** Converts a frame straight into a buffer. */
 export function writeFrame(buffer: Buffer, format: FrameFormat, frame: CheckedFrame): void {
-  vulkanAddon().writeFrame(checkWritable(buffer), format, frame);
+  const native = checkWritable(buffer);
+  vulkanAddon().writeFrame(buffer.device.stagers, native, format, frame);
 }
 
 /** Encodes vectors straight into a buffer, as the Vulkan format `format` has them. */

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { addon, type NativeHandle } from '../../addon/load.js';
 import { vulkanAddon } from '../../addon/vulkan.js';
 import { expectArray, expectBoolean, expectInteger } from '../../expect.js';
@@ -44,6 +45,7 @@ export class Device extends Handle {
   /** @internal Settles, never with an error, when all that was submitted so far has finished. */
   idle: Promise<unknown> = Promise.resolve();
   #waiter?: NativeHandle;
+  #stagers?: NativeHandle;
 
   /** @internal */
   constructor(native: NativeHandle, physicalDevice: PhysicalDevice, features: PhysicalDeviceFeatures) {
@@ -59,6 +61,12 @@ export class Device extends Handle {
   }
 
   /** @internal */
+  get stagers(): NativeHandle {
+    this.#stagers ??= vulkanAddon().createStagers(Math.min(availableParallelism(), 2));
+    return this.#stagers;
+  }
+
+  /** @internal */
   queueFlags(family: number): number {
     return this.physicalDevice.description.queueFamilies[family].queueFlags;
   }
@@ -66,7 +74,7 @@ export class Device extends Handle {
   /** @internal */
   override retire(): void {
     super.retire();
-    if (this.#waiter) addon().close(this.#waiter);
+    for (const threads of [this.#waiter, this.#stagers]) if (threads) addon().close(threads);
   }
 }
 
