@@ -12,7 +12,7 @@ import type { Lease } from './shared-device.js';
 import { type FrameSlot, type PairSlot, Slots } from './slots.js';
 import { createStations, type Stations } from './stations.js';
 
-// NVIDIA finds that 4 to 6 pairs fill the engine. The upper end also rides out a garbage collection.
+// NVIDIA finds that 4 to 6 pairs fill the engine.
 const PIPELINED_DEPTH = 6;
 // One pair runs while the next frame is staged.
 const ONE_AT_A_TIME_DEPTH = 2;
