@@ -132,7 +132,7 @@ Napi::Value upsampleVectors(const Napi::CallbackInfo& info) {
                                  ? newUninitializedArray<float>(info.Env(), 2 * cellCount(shape.width, shape.height, 1))
                                  : info[4];
   cpu::upsampleVectors(toVectors(info[0], shape, shape.grid).data(), shape.width, shape.height, shape.grid,
-                       toVectors(target, shape, 1).data());
+                       toVectors(target, shape, 1).data(), Environment::of(info.Env()).crew());
   return target;
 }
 

@@ -1,7 +1,9 @@
 #include "addon/environment.h"
 
+#include <algorithm>
 #include <new>
 #include <system_error>
+#include <thread>
 #include <utility>
 
 #include "addon/worker.h"
@@ -89,6 +91,13 @@ void Environment::addWorker(const std::shared_ptr<Worker>& worker) {
   workers_.push_back(worker);
 }
 
+cpu::Crew& Environment::crew() {
+  // The work is all memory traffic, which a few threads saturate.
+  constexpr unsigned kMostThreads = 4;
+  if (crew_) return *crew_;
+  return crew_.emplace(shutDown_ ? 1 : std::clamp(std::thread::hardware_concurrency(), 1U, kMostThreads));
+}
+
 void Environment::shutdown() {
   if (std::exchange(shutDown_, true)) return;
   for (const auto& known : workers_) {
@@ -97,6 +106,7 @@ void Environment::shutdown() {
   for (const auto& known : workers_) {
     if (const auto worker = known.lock()) worker->join();
   }
+  crew_.reset();
   completed_.clear();
   jobs_.clear();
   for (HandleSlot* slot : *handles_) slot->object.reset();

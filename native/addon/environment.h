@@ -7,9 +7,12 @@
 #include <list>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <typeindex>
 #include <unordered_set>
 #include <vector>
+
+#include "cpu/crew.h"
 
 namespace vkof::addon {
 
@@ -56,6 +59,9 @@ class Environment {
   void addWorker(const std::shared_ptr<Worker>& worker);
   [[nodiscard]] const std::shared_ptr<std::unordered_set<HandleSlot*>>& handles() const { return handles_; }
 
+  // Threads for work that the JavaScript thread waits for.
+  cpu::Crew& crew();
+
   // Joins every thread, then frees every native object. Pending promises never settle.
   void shutdown();
   [[nodiscard]] bool isShutDown() const { return shutDown_; }
@@ -70,6 +76,7 @@ class Environment {
   std::vector<std::weak_ptr<Worker>> workers_;
   // Shared with the handles' finalizers, which may run after this object is gone.
   std::shared_ptr<std::unordered_set<HandleSlot*>> handles_ = std::make_shared<std::unordered_set<HandleSlot*>>();
+  std::optional<cpu::Crew> crew_;
   bool shutDown_ = false;
 
   std::mutex completedMutex_;

@@ -51,7 +51,19 @@ class Crew {
     });
   }
 
+  // Calls `work(rows, scratch)` for all rows of one output, in bands so thin that a helper that wakes late holds up
+  // nobody. For work that the event loop waits for.
+  template <typename Work>
+  void shareThinly(int width, int height, const Work& work) {
+    const int rows = divideUp(kThinBandPixels, width);
+    pool_.run(divideUp(height, rows), [&](int band, int thread) {
+      const FlushToZero flush;
+      work(Rows{band * rows, std::min((band + 1) * rows, height)}, scratch_[thread].as<void>());
+    });
+  }
+
  private:
+  static constexpr int kThinBandPixels = 1 << 16;
   // Bounds the wait for a cancelled job.
   static constexpr int kMostRows = 288;
   ThreadPool pool_;

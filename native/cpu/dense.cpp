@@ -2,25 +2,11 @@
 
 #include <cstring>
 #include <functional>
-#include <thread>
 #include <vector>
-
-#include "cpu/crew.h"
 
 namespace vkof::cpu {
 
-namespace {
-
-// The work is all memory traffic, which a few threads saturate, and a small field is done before a thread starts.
-int threadsFor(size_t pixels) {
-  constexpr size_t kPixelsPerThread = 400'000;
-  static const size_t most = std::clamp(std::thread::hardware_concurrency(), 1U, 4U);
-  return static_cast<int>(std::clamp<size_t>(pixels / kPixelsPerThread, 1, most));
-}
-
-}  // namespace
-
-void upsampleVectors(const float* cells, int width, int height, int grid, float* out) {
+void upsampleVectors(const float* cells, int width, int height, int grid, float* out, Crew& crew) {
   const size_t pixels = static_cast<size_t>(width) * height;
   if (grid == 1) {
     std::memmove(out, cells, pixels * 2 * sizeof(float));
@@ -32,9 +18,8 @@ void upsampleVectors(const float* cells, int width, int height, int grid, float*
 
   const Kernels& kernels = bestKernels();
   const UpsampleJob job{copy.empty() ? cells : copy.data(), grid, out, width, height};
-  Crew crew(threadsFor(pixels));
   crew.reserveScratch(scratchBytes(width, 0));
-  crew.share(1, height, grid, [&](int, Rows rows, void* scratch) { kernels.upsample(job, rows, scratch); });
+  crew.shareThinly(width, height, [&](Rows rows, void* scratch) { kernels.upsample(job, rows, scratch); });
 }
 
 }  // namespace vkof::cpu

@@ -1,6 +1,7 @@
 #include "cpu/estimator.h"
 
 #include <algorithm>
+#include <mutex>
 #include <vector>
 
 #include "cpu/level_solver.h"
@@ -89,6 +90,8 @@ struct Estimator::State {
   const Plan plan;
   const Kernels& kernels;
   Crew crew;
+  std::mutex crewInUse;
+  Crew loader{1};  // Loads frames while the crew is busy.
   Seeds seeds;
   std::vector<LevelSolver> solvers;  // The top level first.
   BothWays<std::vector<float>> solved;
@@ -101,10 +104,14 @@ std::shared_ptr<Pyramid> Estimator::makePyramid() const {
   return std::make_shared<Pyramid>(state_->plan, state_->kernels);
 }
 
-void Estimator::load(const FrameView& frame, Pyramid& pyramid) const { pyramid.load(frame); }
+void Estimator::load(const FrameView& frame, Pyramid& pyramid) const {
+  const std::unique_lock crewIsFree(state_->crewInUse, std::try_to_lock);
+  pyramid.load(frame, crewIsFree ? state_->crew : state_->loader);
+}
 
 void Estimator::estimate(Pyramid& first, Pyramid& second, const Request& request) {
   State& state = *state_;
+  const std::lock_guard lock(state.crewInUse);
   const BothWays<float*> results{request.forward, request.backward};
   const BothWays<uint8_t*> costs{request.forwardCost, request.backwardCost};
   const int directions = request.backward != nullptr ? 2 : 1;
@@ -119,7 +126,7 @@ void Estimator::estimate(Pyramid& first, Pyramid& second, const Request& request
 
   const LevelSolver* above = nullptr;
   for (LevelSolver& solver : state.solvers) {
-    solver.solve({&first, &second}, above, state.seeds, &solver == &state.solvers.back() ? directions : 2, pairs);
+    solver.solve({&first, &second}, above, state.seeds, directions, pairs);
     if (state.crew.cancelled()) return;
     above = &solver;
   }

@@ -40,7 +40,7 @@ class Estimator {
 
   [[nodiscard]] std::shared_ptr<Pyramid> makePyramid() const;
 
-  // Copies what it needs of the frame. May run while another thread estimates with other pyramids.
+  // Copies what it needs of the frame. One call at a time, but another thread may estimate with other pyramids.
   void load(const FrameView& frame, Pyramid& pyramid) const;
 
   // One call at a time.

@@ -45,7 +45,8 @@ constexpr int kScanRows = 32;
 struct MatchJob {
   Features first;
   Features second;
-  Field prior;     // One item a cell, in pixels of the level above.
+  Field prior;  // One item a cell or a patch, in pixels of the level above.
+  bool priorIsPatches = false;
   Field previous;  // The last pass's result. The first pass has none, and instead takes the next four.
   Field parents;   // Optional: the matches of the level above.
   Field seeds;     // Optional: hints, NaN where there is none.
@@ -128,7 +129,7 @@ struct Kernels {
   const uint8_t* (*grayRow)(const FrameView& frame, int y, uint8_t* buffer);
   void (*colorRow)(const FrameView& frame, int y, PixelFormat target, uint8_t* out);
   void (*widenRow)(const uint8_t* gray, int width, uint16_t* out);
-  void (*halveGrayRows)(const uint8_t* upper, const uint8_t* lower, int width, uint16_t* out);
+  void (*halveGrayRows)(const uint8_t* upper, const uint8_t* lower, int width, uint8_t* out);
   void (*halveGray)(const View<uint8_t>& gray, const Halves& result, Rows rows, void* scratch);
   void (*halve)(const Image& image, const Halves& result, Rows rows, void* scratch);
   void (*describe)(const Image& image, const Features& features, Rows rows, void* scratch);

@@ -19,7 +19,7 @@ constexpr int kFewestCellRows = 16;
 }  // namespace
 
 LevelSolver::LevelSolver(const Plan& plan, int level, const Kernels& kernels, Crew& crew)
-    : stage_(plan.stages[level]), level_(level), isFinest_(level == plan.finest), kernels_(kernels), crew_(crew) {
+    : stage_(plan.stages[level]), level_(level), levelsBelow_(level - plan.finest), kernels_(kernels), crew_(crew) {
   const int cellColumns = divideUp(stage_.width, 2);
   const int cellRows = divideUp(stage_.height, 2);
   const int columns = divideUp(stage_.width, 4);
@@ -32,7 +32,7 @@ LevelSolver::LevelSolver(const Plan& plan, int level, const Kernels& kernels, Cr
     for (FieldPlanes* field : {&way.selected, &way.cells}) *field = {cellColumns, cellRows};
     way.support = {cellColumns, cellRows};
     if (level == plan.top()) way.firstGuess = {cellColumns, cellRows};
-    if (stage_.warps > 1 || !isFinest_) way.flow = {stage_.width, stage_.height};
+    if (stage_.warps > 1 || levelsBelow_ > 0) way.flow = {stage_.width, stage_.height};
     if (stage_.warps > 1) way.smoothed = {stage_.width, stage_.height};
   }
   crew.reserveScratch(scratchBytes(stage_.width, stage_.iterations));
@@ -51,16 +51,19 @@ void LevelSolver::solve(const BothWays<Pyramid*>& frames, const LevelSolver* abo
     seeds.sow(ways_[0].seeds, ways_[1].seeds, 4 << level_, 1 << level_, std::numeric_limits<float>::quiet_NaN());
   }
   match(seeds);
-  fit(directions);
-  select(directions);
-  refine(directions, pairs);
+  // The finest level only matches in a direction that is not wanted, and for that the cells above it are enough.
+  fit(levelsBelow_ > 0 ? 2 : directions);
+  select(levelsBelow_ > 0 ? 2 : directions);
+  refine(levelsBelow_ > 1 ? 2 : directions, pairs);
 }
 
 void LevelSolver::match(const Seeds& seeds) {
   for (int pass = 0; pass < stage_.passes; ++pass) {
     crew_.share(2, ways_[0].trust.height, kScanRows, [&](int direction, Rows rows, void*) {
       const Direction& way = ways_[direction];
-      MatchJob job{features(direction), features(1 - direction), prior(direction)};
+      MatchJob job{features(direction), features(1 - direction)};
+      job.priorIsPatches = levelsBelow_ == 0 && above_ != nullptr;
+      job.prior = job.priorIsPatches ? above_->ways_[direction].cells : prior(direction);
       if (pass == 0) {
         if (above_ != nullptr) job.parents = above_->ways_[direction].matches;
         if (seeds.hasAny()) job.seeds = way.seeds;
@@ -116,7 +119,7 @@ void LevelSolver::refine(int directions, const BothWays<float*>& pairs) {
         kernels_.median({ways_[direction].flow, ways_[direction].smoothed}, rows);
       });
     }
-    const bool isLast = isFinest_ && warp == stage_.warps - 1;
+    const bool isLast = levelsBelow_ == 0 && warp == stage_.warps - 1;
     crew_.share(directions, stage_.height, kFewestRefineRows, [&](int direction, Rows rows, void* scratch) {
       const Direction& way = ways_[direction];
       const Pyramid& target = *frames_[1 - direction];

@@ -30,7 +30,7 @@ class LevelSolver {
   // The finest level writes its flow to the caller's arrays, and keeps none for a level below.
   LevelSolver(const Plan& plan, int level, const Kernels& kernels, Crew& crew);
 
-  // `above` is null at the top. Both directions are matched; only the first `directions` are solved.
+  // `above` is null at the top. `directions` counts those that the result is to have.
   // `pairs` is where the finest level puts the flow, as x, y pairs in frame pixels.
   void solve(const BothWays<Pyramid*>& frames, const LevelSolver* above, const Seeds& seeds, int directions,
              const BothWays<float*>& pairs);
@@ -61,7 +61,7 @@ class LevelSolver {
 
   const Stage stage_;
   const int level_;
-  const bool isFinest_;
+  const int levelsBelow_;
   const Kernels& kernels_;
   Crew& crew_;
   BothWays<Direction> ways_;

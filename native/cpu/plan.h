@@ -21,7 +21,7 @@ struct Stage : Effort {
 };
 
 struct Plan {
-  int finest = 0;  // The last level that is solved.
+  int finest = 0;  // The last level that is solved: 0, 1 or 2.
   int output = 0;  // The level whose pixels are the cells of the result.
   std::vector<Stage> stages;
 

@@ -24,28 +24,36 @@ Plane<uint32_t> makeFeatures(const Stage& stage) {
 
 }  // namespace
 
-// `load` keeps level 0 if that is the finest, the gray frame if level 1 is, and otherwise a quick level 1.
+// `load` keeps level 0 if that is the finest, and otherwise the level below the finest, in bytes.
 Pyramid::Pyramid(Plan plan, const Kernels& kernels)
     : plan_(std::move(plan)), kernels_(kernels), levels_(plan_.stages.size()) {
-  const Stage& frame = plan_.stages[0];
-  gray_ = Plane<uint8_t>(frame.width, plan_.finest == 1 ? frame.height : 2);
-  if (plan_.finest == 0) levels_[0].image = Plane<uint16_t>(frame.width, frame.height);
-  if (plan_.finest > 1) levels_[1].image = Plane<uint16_t>(plan_.stages[1].width, plan_.stages[1].height);
+  const Stage& stage = plan_.stages[std::max(plan_.finest - 1, 0)];
+  if (plan_.finest == 0) {
+    levels_[0].image = Plane<uint16_t>(stage.width, stage.height);
+  } else {
+    gray_ = Plane<uint8_t>(stage.width, stage.height);
+  }
 }
 
-void Pyramid::load(const FrameView& frame) {
+void Pyramid::load(const FrameView& frame, Crew& crew) {
   state_ = State::loaded;
-  const auto gray = [&](int y) {
-    return kernels_.grayRow(frame, std::min(y, frame.height - 1), gray_.row(y % gray_.height));
-  };
-  for (int y = 0; y < frame.height; ++y) {
-    if (plan_.finest == 0) {
-      kernels_.widenRow(gray(y), frame.width, image(0).row(y));
-    } else if (plan_.finest == 1) {
-      if (const uint8_t* row = gray(y); row != gray_.row(y)) kernels_.copyBytes(row, frame.width, gray_.row(y));
-    } else if (y % 2 == 0) {
-      kernels_.halveGrayRows(gray(y), gray(y + 1), frame.width, image(1).row(y / 2));
-    }
+  const int step = plan_.finest > 1 ? 2 : 1;
+  crew.reserveScratch(2 * static_cast<size_t>(frame.width));
+  crew.shareThinly(frame.width * step, divideUp(frame.height, step), [&](Rows rows, void* scratch) {
+    for (int y = rows.begin; y < rows.end; ++y) loadRow(frame, y, static_cast<uint8_t*>(scratch));
+  });
+}
+
+void Pyramid::loadRow(const FrameView& frame, int y, uint8_t* scratch) const {
+  if (plan_.finest == 0) {
+    kernels_.widenRow(kernels_.grayRow(frame, y, scratch), frame.width, image(0).row(y));
+  } else if (plan_.finest == 1) {
+    const uint8_t* row = kernels_.grayRow(frame, y, gray_.row(y));
+    if (row != gray_.row(y)) kernels_.copyBytes(row, frame.width, gray_.row(y));
+  } else {
+    const uint8_t* upper = kernels_.grayRow(frame, 2 * y, scratch);
+    const uint8_t* lower = kernels_.grayRow(frame, std::min(2 * y + 1, frame.height - 1), scratch + frame.width);
+    kernels_.halveGrayRows(upper, lower, frame.width, gray_.row(y));
   }
 }
 
@@ -62,7 +70,7 @@ void Pyramid::allocate(State wanted) {
 
 void Pyramid::halve(int level, State wanted, Rows rows, void* scratch) const {
   const Halves result{level > plan_.finest || wanted == State::target ? blurred(level) : Image{}, image(level)};
-  if (level == 1 && plan_.finest == 1) {
+  if (level == plan_.finest) {
     kernels_.halveGray(gray_, result, rows, scratch);
   } else {
     kernels_.halve(image(level - 1), result, rows, scratch);

@@ -13,7 +13,7 @@ class Pyramid {
   Pyramid(Plan plan, const Kernels& kernels);
 
   // Keeps the least of the frame from which the plan's levels can be derived.
-  void load(const FrameView& frame);
+  void load(const FrameView& frame, Crew& crew);
 
   // Derives what a pair needs, where that has not been done since `load`.
   static void complete(Pyramid& first, Pyramid& second, bool bothWays, Crew& crew);
@@ -33,6 +33,7 @@ class Pyramid {
     Plane<uint32_t> features;
   };
 
+  void loadRow(const FrameView& frame, int y, uint8_t* scratch) const;
   void allocate(State wanted);
   void halve(int level, State wanted, Rows rows, void* scratch) const;
 

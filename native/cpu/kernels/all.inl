@@ -1,13 +1,14 @@
 // Every kernel, for the vectors that the including file has defined. Each block builds on those above it.
 
 #include "cpu/kernels/math.inl"
-// Shared windows.
-#include "cpu/kernels/match.inl"
+// Shared by the kernels that compare features.
+#include "cpu/kernels/windows.inl"
 // The rest.
 #include "cpu/kernels/color.inl"
 #include "cpu/kernels/cost.inl"
 #include "cpu/kernels/fit.inl"
 #include "cpu/kernels/image.inl"
+#include "cpu/kernels/match.inl"
 #include "cpu/kernels/median.inl"
 #include "cpu/kernels/refine.inl"
 #include "cpu/kernels/select.inl"

@@ -5,28 +5,27 @@ void widenRow(const uint8_t* __restrict gray, int width, uint16_t* __restrict ou
   extendRow(out, width, kImageMargin);
 }
 
-VKOF_INLINE void sumSquares(const uint8_t* __restrict upper, const uint8_t* __restrict lower, ptrdiff_t count,
-                            uint16_t* __restrict out) {
+VKOF_INLINE void averageSquares(const uint8_t* __restrict upper, const uint8_t* __restrict lower, ptrdiff_t count,
+                                uint8_t* __restrict out) {
   for (ptrdiff_t x = 0; x < count; ++x) {
     uint16_t a;
     uint16_t b;
     std::memcpy(&a, upper + 2 * x, 2);
     std::memcpy(&b, lower + 2 * x, 2);
-    out[x] = static_cast<uint16_t>(((a & 0xFF) + (a >> 8) + (b & 0xFF) + (b >> 8)) * (kGrayUnit / 4));
+    out[x] = static_cast<uint8_t>(static_cast<uint16_t>((a & 0xFF) + (a >> 8) + (b & 0xFF) + (b >> 8) + 2) >> 2);
   }
 }
 
-void halveGrayRows(const uint8_t* upper, const uint8_t* lower, int width, uint16_t* out) {
+void halveGrayRows(const uint8_t* upper, const uint8_t* lower, int width, uint8_t* out) {
   // Rows are read two at a time, so what comes next lies a row beyond each.
   const ptrdiff_t step = lower > upper ? lower - upper : 0;
   inRuns(width / 2, [&](ptrdiff_t x, auto count) {
     prefetchBeyond(lower + 2 * x, 2 * count);
     prefetchBeyond(lower + 2 * x, 2 * count, step);
-    prefetchBeyond(out + x, 2 * count);
-    sumSquares(upper + 2 * x, lower + 2 * x, count, out + x);
+    prefetchBeyond(out + x, count);
+    averageSquares(upper + 2 * x, lower + 2 * x, count, out + x);
   });
-  if (width % 2 != 0) out[width / 2] = static_cast<uint16_t>((upper[width - 1] + lower[width - 1]) * (kGrayUnit / 2));
-  extendRow(out, divideUp(width, 2), kImageMargin);
+  if (width % 2 != 0) out[width / 2] = static_cast<uint8_t>((upper[width - 1] + lower[width - 1] + 1) / 2);
 }
 
 // The taps [1 3 3 1] / 8, arranged to stay within 16 bits.

@@ -64,7 +64,9 @@ VKOF_INLINE Motions select(Mask mask, Motions yes, Motions no) {
 VKOF_INLINE Motions gather(const float* x, const float* y, Ints index) {
   Ints xs;
   Ints ys;
-  gatherTwice(x, y, index, xs, ys);
+  Offsets offsets;
+  offsets.set(index);
+  gatherTwice(x, y, offsets, xs, ys);
   return {fromBits(xs), fromBits(ys)};
 }
 

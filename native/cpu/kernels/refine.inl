@@ -121,6 +121,8 @@ class Refiner {
     const uint16_t* secondBelow = second.nearestRow(1);
     const Motions last{static_cast<float>(width_ - 1), static_cast<float>(height_ - 1)};
     const Floats lastTop = static_cast<float>(second.height > 1 ? second.height - 2 : 0);
+    const Floats scale = static_cast<float>(job_.secondScale);
+    constexpr ptrdiff_t kPixelBytes = sizeof *second.data;
     float* means = samples(mean, y);
     float* changes = samples(change, y);
     float* weights = samples(weight, y);
@@ -130,14 +132,18 @@ class Refiner {
         const Motions target{countFrom(i) * 2.0F + static_cast<float>(parity) + load(flow + to),
                              load(flow + toY + to) + static_cast<float>(y)};
         const Motions inside{clamp(target.x, 0.0F, last.x), clamp(target.y, 0.0F, last.y)};
-        const Motions at = inside * static_cast<float>(job_.secondScale);
+        const Motions at = inside * scale;
         const Ints left = truncate(at.x);
         const Ints top = truncate(min(at.y, lastTop));
-        const Ints index = top * second.stride + left;
         const Floats across = at.x - toFloats(left);
+        Offsets offsets;
+        offsets.set(top * second.stride + left);
+        // Each parity asks for one of the two rows that the next row but one will need.
+        const ptrdiff_t ahead = (4 + parity) * ptrdiff_t{second.stride} * kPixelBytes;
+        for (int lane = 0; lane < kLanes; lane += 8) prefetch(second.data + offsets.at[lane], ahead);
         Ints uppers;
         Ints lowers;
-        gatherTwice<uint16_t>(second.data, secondBelow, index, uppers, lowers);
+        gatherTwice<uint16_t>(second.data, secondBelow, offsets, uppers, lowers);
         const Floats upper = between(uppers, across);
         const Floats lower = between(lowers, across);
         const Floats warped = upper + (lower - upper) * (at.y - toFloats(top));

@@ -28,8 +28,6 @@ VKOF_INLINE To copyBits(const From* from) {
 VKOF_INLINE Floats load(const float* from) { return copyBits<Floats>(from); }
 VKOF_INLINE Ints loadInts(const void* from) { return copyBits<Ints>(from); }
 VKOF_INLINE void store(float* to, Floats a) { std::memcpy(to, &a, sizeof a); }
-VKOF_INLINE void storePastCache(float* aligned, Floats a) { store(aligned, a); }
-VKOF_INLINE void finishStoresPastCache() {}
 VKOF_INLINE void storeInts(void* to, Ints a) { std::memcpy(to, &a, sizeof a); }
 VKOF_INLINE Ints bitsOf(Floats a) { return copyBits<Ints>(&a); }
 VKOF_INLINE Floats fromBits(Ints a) { return copyBits<Floats>(&a); }
@@ -63,16 +61,23 @@ VKOF_INLINE Floats select(Mask mask, Floats yes, Floats no) {
   return fromBits(blend());
 }
 
+// Where in an array each lane is to read.
+struct Offsets {
+  int32_t at[kLanes];
+
+  VKOF_INLINE void set(Ints offsets) { storeInts(at, offsets); }
+};
+
 template <typename T>
-VKOF_INLINE Ints gatherInts(const T* base, Ints index) {
-  VKOF_EACH(Ints, copyBits<int32_t>(base + index.lane[i]));
+VKOF_INLINE Ints gatherInts(const T* base, const Offsets& offsets) {
+  VKOF_EACH(Ints, copyBits<int32_t>(base + offsets.at[i]));
 }
 
-// The four bytes at each index, in two arrays.
+// The four bytes at each offset, in two arrays.
 template <typename T>
-VKOF_INLINE void gatherTwice(const T* upper, const T* lower, Ints index, Ints& first, Ints& second) {
-  first = gatherInts(upper, index);
-  second = gatherInts(lower, index);
+VKOF_INLINE void gatherTwice(const T* upper, const T* lower, const Offsets& offsets, Ints& first, Ints& second) {
+  first = gatherInts(upper, offsets);
+  second = gatherInts(lower, offsets);
 }
 
 VKOF_INLINE Floats zipLow(Floats a, Floats b) { return {a.lane[0], b.lane[0], a.lane[1], b.lane[1]}; }
@@ -82,21 +87,31 @@ VKOF_INLINE Floats zipHighPairs(Floats a, Floats b) { return {a.lane[2], a.lane[
 VKOF_INLINE Floats evens(Floats a, Floats b) { return {a.lane[0], a.lane[2], b.lane[0], b.lane[2]}; }
 VKOF_INLINE Floats odds(Floats a, Floats b) { return {a.lane[1], a.lane[3], b.lane[1], b.lane[3]}; }
 
-// For each lane, the sum of absolute byte differences between two patches of `Columns` items by `Rows` rows.
-// The lane's first patch is at `first + lane * Columns / 2`, and its second at `second + offsets[lane]`.
-template <int Columns, int Rows>
-VKOF_INLINE Ints patchDistances(const uint32_t* first, const uint32_t* second, Ints offsets, ptrdiff_t rowStep) {
-  const auto distance = [&](int lane) {
+// For each lane, a patch of two rows of `Columns` items, which starts at `first + lane * Columns / 2`.
+template <int Columns>
+class Patches {
+ public:
+  VKOF_INLINE Patches(const uint32_t* first, ptrdiff_t rowStep) : first_(first), rowStep_(rowStep) {}
+
+  // The sum of absolute byte differences from the patch at each lane's offset in `second`.
+  [[nodiscard]] VKOF_INLINE Ints distances(const uint32_t* second, const Offsets& offsets) const {
+    VKOF_EACH(Ints, distance(first_ + i * Columns / 2, second + offsets.at[i]));
+  }
+
+ private:
+  [[nodiscard]] VKOF_INLINE int distance(const uint32_t* first, const uint32_t* second) const {
     int sum = 0;
-    for (int row = 0; row < Rows; ++row) {
-      const auto* a = reinterpret_cast<const uint8_t*>(first + lane * Columns / 2 + row * rowStep);
-      const auto* b = reinterpret_cast<const uint8_t*>(second + offsets.lane[lane] + row * rowStep);
+    for (int row = 0; row < 2; ++row) {
+      const auto* a = reinterpret_cast<const uint8_t*>(first + row * rowStep_);
+      const auto* b = reinterpret_cast<const uint8_t*>(second + row * rowStep_);
       VKOF_KEEP_LOOP
       for (int byte = 0; byte < Columns * 4; ++byte) sum += std::abs(a[byte] - b[byte]);
     }
     return sum;
-  };
-  VKOF_EACH(Ints, distance(i));
-}
+  }
+
+  const uint32_t* first_;
+  ptrdiff_t rowStep_;
+};
 
 #undef VKOF_EACH

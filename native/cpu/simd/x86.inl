@@ -33,8 +33,6 @@ struct Ints {
 VKOF_INLINE Floats load(const float* from) { return VKOF_OP(loadu_ps)(from); }
 VKOF_INLINE Ints loadInts(const void* from) { return VKOF_SI(loadu)(static_cast<const RawInts*>(from)); }
 VKOF_INLINE void store(float* to, Floats a) { VKOF_OP(storeu_ps)(to, a.raw); }
-VKOF_INLINE void storePastCache(float* aligned, Floats a) { VKOF_OP(stream_ps)(aligned, a.raw); }
-VKOF_INLINE void finishStoresPastCache() { _mm_sfence(); }
 VKOF_INLINE void storeInts(void* to, Ints a) { VKOF_SI(storeu)(static_cast<RawInts*>(to), a.raw); }
 VKOF_INLINE Ints bitsOf(Floats a) { return VKOF_SI(castps)(a.raw); }
 VKOF_INLINE Floats toFloats(Ints a) { return VKOF_OP(cvtepi32_ps)(a.raw); }
@@ -64,10 +62,6 @@ VKOF_INLINE Mask operator<(Floats a, Floats b) { return _mm512_cmp_ps_mask(a.raw
 VKOF_INLINE bool any(Mask a) { return a != 0; }
 VKOF_INLINE Floats select(Mask mask, Floats yes, Floats no) { return _mm512_mask_blend_ps(mask, no.raw, yes.raw); }
 
-VKOF_INLINE Ints joined(const __m256i (&parts)[2]) {
-  return _mm512_inserti64x4(_mm512_castsi256_si512(parts[0]), parts[1], 1);
-}
-
 VKOF_INLINE Floats pick(Floats a, Floats b, Ints index) { return _mm512_permutex2var_ps(a.raw, index.raw, b.raw); }
 VKOF_INLINE Ints zipOrder() { return _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23); }
 VKOF_INLINE Ints evenOrder() { return _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30); }
@@ -92,8 +86,6 @@ VKOF_INLINE Mask operator<(Floats a, Floats b) { return {_mm256_cmp_ps(a.raw, b.
 VKOF_INLINE bool any(Mask a) { return _mm256_movemask_ps(a.raw) != 0; }
 VKOF_INLINE Floats select(Mask mask, Floats yes, Floats no) { return _mm256_blendv_ps(no.raw, yes.raw, mask.raw); }
 
-VKOF_INLINE Ints joined(const __m256i (&parts)[1]) { return parts[0]; }
-
 VKOF_INLINE __m256 swapMiddlePairs(__m256 a) {
   return _mm256_castpd_ps(_mm256_permute4x64_pd(_mm256_castps_pd(a), 0xD8));
 }
@@ -115,94 +107,121 @@ VKOF_INLINE Floats odds(Floats a, Floats b) { return swapMiddlePairs(_mm256_shuf
 #endif
 
 // Reading offsets back from memory is cheaper than the extractions that compilers would put in its place.
-VKOF_INLINE void spill(Ints offsets, int32_t (&at)[kLanes]) {
-  storeInts(at, offsets);
+struct Offsets {
+  int32_t at[kLanes];
+
+  VKOF_INLINE void set(Ints offsets) {
+    storeInts(at, offsets);
 #if defined(__GNUC__)
-  __asm__("" : "+m"(at));
+    __asm__("" : "+m"(at));
+#endif
+  }
+};
+
+VKOF_INLINE int32_t intAt(const void* from) {
+  int32_t bytes;
+  std::memcpy(&bytes, from, sizeof bytes);
+  return bytes;
+}
+
+template <int Lane>
+VKOF_INLINE __m256i withLane(__m256i lanes, const void* from) {
+#if VKOF_BITS == 512
+  return _mm256_mask_broadcastd_epi32(lanes, 1 << Lane, _mm_cvtsi32_si128(intAt(from)));
+#else
+  return _mm256_blend_epi32(lanes, _mm256_set1_epi32(intAt(from)), 1 << Lane);
 #endif
 }
 
-VKOF_INLINE __m256i broadcastAt(const void* from) {
-  int32_t bytes;
-  std::memcpy(&bytes, from, sizeof bytes);
-  return _mm256_set1_epi32(bytes);
-}
-
-template <int Lane, typename T>
-VKOF_INLINE void fillLanes(const T* upper, const T* lower, const int32_t* at, __m256i& first, __m256i& second) {
-  first = _mm256_blend_epi32(first, broadcastAt(upper + at[Lane]), 1 << Lane);
-  second = _mm256_blend_epi32(second, broadcastAt(lower + at[Lane]), 1 << Lane);
-  if constexpr (Lane < 7) fillLanes<Lane + 1>(upper, lower, at, first, second);
+template <int Lane = 0, typename T>
+VKOF_INLINE void gatherEight(const T* upper, const T* lower, const int32_t* at, __m256i& first, __m256i& second) {
+  first = Lane == 0 ? _mm256_set1_epi32(intAt(upper + at[0])) : withLane<Lane>(first, upper + at[Lane]);
+  second = Lane == 0 ? _mm256_set1_epi32(intAt(lower + at[0])) : withLane<Lane>(second, lower + at[Lane]);
+  if constexpr (Lane < 7) gatherEight<Lane + 1>(upper, lower, at, first, second);
 }
 
 // Plain loads beat the gather instructions on AMD, and on Intel with the microcode against Downfall.
 template <typename T>
-VKOF_INLINE void gatherTwice(const T* upper, const T* lower, Ints index, Ints& first, Ints& second) {
-  int32_t at[kLanes];
-  spill(index, at);
-  __m256i firsts[kLanes / 8];
-  __m256i seconds[kLanes / 8];
-  for (int part = 0; part < kLanes / 8; ++part) {
-    firsts[part] = broadcastAt(upper + at[8 * part]);
-    seconds[part] = broadcastAt(lower + at[8 * part]);
-    fillLanes<1>(upper, lower, at + 8 * part, firsts[part], seconds[part]);
-  }
-  first = joined(firsts);
-  second = joined(seconds);
-}
-
-// A row of eight items, or two rows of four.
-template <int Columns>
-VKOF_INLINE __m256i loadPatchPart(const uint32_t* from, ptrdiff_t rowStep) {
-  if constexpr (Columns == 8) return _mm256_loadu_si256(reinterpret_cast<const __m256i*>(from));
-  return _mm256_inserti128_si256(_mm256_castsi128_si256(_mm_loadu_si128(reinterpret_cast<const __m128i*>(from))),
-                                 _mm_loadu_si128(reinterpret_cast<const __m128i*>(from + rowStep)), 1);
-}
-
-// One patch's distance, as four partial sums of 64 bits.
-template <int Columns, int Rows>
-VKOF_INLINE __m256i partialSums(const uint32_t* first, const uint32_t* second, ptrdiff_t rowStep) {
-  __m256i sums = _mm256_setzero_si256();
-  for (int row = 0; row < Rows; row += 8 / Columns) {
-    sums = _mm256_add_epi64(sums, _mm256_sad_epu8(loadPatchPart<Columns>(first + row * rowStep, rowStep),
-                                                  loadPatchPart<Columns>(second + row * rowStep, rowStep)));
-  }
-  return sums;
-}
-
-// The same for four patches, with a 16-bit field for each.
-template <int Columns, int Rows>
-VKOF_INLINE __m256i packedSums(const uint32_t* first, const uint32_t* second, const int32_t* at, ptrdiff_t rowStep) {
-  constexpr int kNext = Columns / 2;
-  const __m256i a = partialSums<Columns, Rows>(first, second + at[0], rowStep);
-  const __m256i b = partialSums<Columns, Rows>(first + kNext, second + at[1], rowStep);
-  const __m256i c = partialSums<Columns, Rows>(first + 2 * kNext, second + at[2], rowStep);
-  const __m256i d = partialSums<Columns, Rows>(first + 3 * kNext, second + at[3], rowStep);
-  return _mm256_or_si256(_mm256_or_si256(a, _mm256_slli_epi64(b, 16)),
-                         _mm256_or_si256(_mm256_slli_epi64(c, 32), _mm256_slli_epi64(d, 48)));
-}
-
-template <int Columns, int Rows>
-VKOF_INLINE __m128i eightDistances(const uint32_t* first, const uint32_t* second, const int32_t* at,
-                                   ptrdiff_t rowStep) {
-  const __m256i low = packedSums<Columns, Rows>(first, second, at, rowStep);
-  const __m256i high = packedSums<Columns, Rows>(first + 2 * Columns, second, at + 4, rowStep);
-  const __m256i halves = _mm256_add_epi16(_mm256_unpacklo_epi64(low, high), _mm256_unpackhi_epi64(low, high));
-  return _mm_add_epi16(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1));
-}
-
-template <int Columns, int Rows>
-VKOF_INLINE Ints patchDistances(const uint32_t* first, const uint32_t* second, Ints offsets, ptrdiff_t rowStep) {
-  int32_t at[kLanes];
-  spill(offsets, at);
-  const __m128i low = eightDistances<Columns, Rows>(first, second, at, rowStep);
+VKOF_INLINE void gatherTwice(const T* upper, const T* lower, const Offsets& offsets, Ints& first, Ints& second) {
 #if VKOF_BITS == 512
-  const __m128i high = eightDistances<Columns, Rows>(first + 4 * Columns, second, at + 8, rowStep);
-  return _mm512_cvtepu16_epi32(_mm256_inserti128_si256(_mm256_castsi128_si256(low), high, 1));
+  __m256i halves[4] = {};
+  gatherEight(upper, lower, offsets.at, halves[0], halves[1]);
+  gatherEight(upper, lower, offsets.at + 8, halves[2], halves[3]);
+  first = _mm512_inserti64x4(_mm512_castsi256_si512(halves[0]), halves[2], 1);
+  second = _mm512_inserti64x4(_mm512_castsi256_si512(halves[1]), halves[3], 1);
 #else
-  return _mm256_cvtepu16_epi32(low);
+  first = second = 0;
+  gatherEight(upper, lower, offsets.at, first.raw, second.raw);
 #endif
 }
+
+// One row of each patch in a group, which is as many patches as fill a vector.
+template <int Columns>
+VKOF_INLINE RawInts loadGroup(const uint32_t* row, const int32_t* at) {
+  const auto four = [&](int patch) { return _mm_loadu_si128(reinterpret_cast<const __m128i*>(row + at[patch])); };
+  const auto eight = [&](int patch) { return _mm256_loadu_si256(reinterpret_cast<const __m256i*>(row + at[patch])); };
+#if VKOF_BITS == 512
+  if constexpr (Columns == 8) return _mm512_inserti64x4(_mm512_castsi256_si512(eight(0)), eight(1), 1);
+  const __m512i half = _mm512_inserti32x4(_mm512_castsi128_si512(four(0)), four(1), 1);
+  return _mm512_inserti32x4(_mm512_inserti32x4(half, four(2), 2), four(3), 3);
+#else
+  if constexpr (Columns == 8) return eight(0);
+  return _mm256_inserti128_si256(_mm256_castsi128_si256(four(0)), four(1), 1);
+#endif
+}
+
+template <int Columns>
+class Patches {
+ public:
+  VKOF_INLINE Patches(const uint32_t* first, ptrdiff_t rowStep) : rowStep_(rowStep) {
+    constexpr int32_t kStarts[] = {0, Columns / 2, Columns, 3 * Columns / 2};
+    VKOF_UNROLL
+    for (int group = 0; group < Columns; ++group) {
+      own_[group][0] = loadGroup<Columns>(first + group * kLanes / 2, kStarts);
+      own_[group][1] = loadGroup<Columns>(first + group * kLanes / 2 + rowStep, kStarts);
+    }
+  }
+
+  [[nodiscard]] VKOF_INLINE Ints distances(const uint32_t* second, const Offsets& offsets) const {
+    // Each 128 bits come to hold a word for every group.
+    const RawInts low = fourGroups(0, second, offsets);
+    const RawInts high = Columns == 8 ? fourGroups(Columns - 4, second, offsets) : low;
+    const RawInts sums = VKOF_OP(add_epi16)(VKOF_OP(unpacklo_epi64)(low, high), VKOF_OP(unpackhi_epi64)(low, high));
+#if VKOF_BITS == 512
+    constexpr __mmask32 kLowWords = 0x55555555;
+    if constexpr (Columns == 4) {
+      const __m512i order = _mm512_setr_epi32(0, 8, 16, 24, 1, 9, 17, 25, 2, 10, 18, 26, 3, 11, 19, 27);
+      return _mm512_maskz_permutexvar_epi16(kLowWords, order, sums);
+    }
+    const __m512i order = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+    return _mm512_maskz_permutexvar_epi16(kLowWords, order,
+                                          _mm512_add_epi16(sums, _mm512_shuffle_i32x4(sums, sums, 0xB1)));
+#else
+    const __m128i lower = _mm256_castsi256_si128(sums);
+    const __m128i upper = _mm256_extracti128_si256(sums, 1);
+    return _mm256_cvtepu16_epi32(Columns == 4 ? _mm_unpacklo_epi16(lower, upper) : _mm_add_epi16(lower, upper));
+#endif
+  }
+
+ private:
+  // A partial sum in each 64 bits.
+  [[nodiscard]] VKOF_INLINE RawInts oneGroup(int group, const uint32_t* second, const Offsets& offsets) const {
+    const int32_t* at = offsets.at + group * (kLanes / Columns);
+    return VKOF_OP(add_epi64)(VKOF_OP(sad_epu8)(loadGroup<Columns>(second, at), own_[group][0]),
+                              VKOF_OP(sad_epu8)(loadGroup<Columns>(second + rowStep_, at), own_[group][1]));
+  }
+
+  // The same, with a word for each group.
+  [[nodiscard]] VKOF_INLINE RawInts fourGroups(int first, const uint32_t* second, const Offsets& offsets) const {
+    return (Ints(oneGroup(first, second, offsets)) | VKOF_OP(slli_epi64)(oneGroup(first + 1, second, offsets), 16) |
+            VKOF_OP(slli_epi64)(oneGroup(first + 2, second, offsets), 32) |
+            VKOF_OP(slli_epi64)(oneGroup(first + 3, second, offsets), 48))
+        .raw;
+  }
+
+  RawInts own_[Columns][2];
+  ptrdiff_t rowStep_;
+};
 
 #undef VKOF_OP
 #undef VKOF_SI
