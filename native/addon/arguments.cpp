@@ -5,25 +5,12 @@
 #include <cmath>
 #include <string_view>
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
-
 namespace vkof::addon {
 
 namespace {
 
 constexpr int kMaxFrameSide = 16384;
 constexpr int64_t kMaxSafeInteger = (int64_t{1} << 53) - 1;
-
-// Faulting in a large result costs more than filling it, unless it comes in huge pages.
-void preferHugePages([[maybe_unused]] uint8_t* data, [[maybe_unused]] size_t bytes) {
-#ifdef __linux__
-  constexpr size_t kHugePage = size_t{2} << 20;
-  const size_t lead = (kHugePage - reinterpret_cast<uintptr_t>(data) % kHugePage) % kHugePage;
-  if (bytes >= lead + kHugePage) madvise(data + lead, (bytes - lead) / kHugePage * kHugePage, MADV_HUGEPAGE);
-#endif
-}
 
 }  // namespace
 
@@ -89,13 +76,6 @@ cpu::FrameView toFrame(const Napi::Value& value) {
   require(value.Env(), bytes.size() >= needed, "a frame's data is too short");
   frame.data = bytes.data();
   return frame;
-}
-
-Napi::ArrayBuffer newUninitializedBuffer(Napi::Env env, size_t bytes) {
-  // A Buffer from Node-API is never pooled, so its ArrayBuffer holds nothing else.
-  const auto buffer = Napi::Buffer<uint8_t>::New(env, bytes);
-  preferHugePages(buffer.Data(), bytes);
-  return buffer.ArrayBuffer();
 }
 
 }  // namespace vkof::addon

@@ -45,14 +45,6 @@ auto toVector(const Napi::Value& value, Convert convert) {
   return items;
 }
 
-// V8-owned memory that is not zeroed: the caller must write all of it before a script sees it.
-Napi::ArrayBuffer newUninitializedBuffer(Napi::Env env, size_t bytes);
-
-template <typename T>
-Napi::TypedArrayOf<T> newUninitializedArray(Napi::Env env, size_t count) {
-  return Napi::TypedArrayOf<T>::New(env, count, newUninitializedBuffer(env, count * sizeof(T)), 0);
-}
-
 // Exports `function`, turning whatever it throws into a JavaScript error.
 template <typename Function>
 void define(Napi::Object exports, const char* name, Function function) {

@@ -7,6 +7,7 @@
 
 #include "addon/arguments.h"
 #include "addon/handles.h"
+#include "addon/result_memory.h"
 #include "addon/worker.h"
 #include "cpu/dense.h"
 #include "cpu/estimator.h"

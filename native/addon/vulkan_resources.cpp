@@ -1,7 +1,6 @@
 #include <algorithm>
-#include <cstdlib>
-#include <mutex>
 
+#include "addon/result_memory.h"
 #include "addon/staging.h"
 #include "addon/vulkan_exports.h"
 #include "cpu/vectors.h"
@@ -57,18 +56,6 @@ void writeVectors(Call call) {
   }
 }
 
-// V8 frees results some 32 MiB at a time. glibc would hand that back to the system each time, and faulting it in again
-// costs as much as decoding. It keeps twice the largest block that it has seen freed, so it is shown a large one.
-void keepFreedResults() {
-#ifdef __GLIBC__
-  static std::once_flag once;
-  std::call_once(once, [] {
-    void* volatile block = std::malloc(size_t{24} << 20);
-    std::free(block);
-  });
-#endif
-}
-
 // Reads run on the thread that waits for the device, so they come after all that was submitted before them.
 Napi::Value readBytes(Call call) {
   const auto buffer = unwrap<Buffer>(call[1]);
@@ -86,7 +73,6 @@ Napi::Value readVectors(Call call) {
   const bool half = isHalfFormat(call[2]);
   const size_t count = toUint32(call[3]);
   const uint8_t* source = buffer->bytes(0, count * sizeof(uint16_t)).data();
-  keepFreedResults();
   auto result = newUninitializedArray<float>(call.Env(), count);
   const auto read = [buffer, half, count, source, target = result.Data()](const std::atomic<bool>&) {
     if (half) {
