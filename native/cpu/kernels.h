@@ -65,7 +65,8 @@ struct FitJob {
   Field prior;
   Field matches;
   Field opposite;
-  View<float> trust;  // The matches' confidence, which becomes zero where `opposite` does not lead back.
+  View<float> trust;      // The matches' confidence, which is cut down to what they deserve.
+  View<float> downDecay;  // Scratch, as are the terms.
   View<float> columnTerms[kColumnTerms];
   Field result;
 };

@@ -28,6 +28,7 @@ LevelSolver::LevelSolver(const Plan& plan, int level, const Kernels& kernels, Cr
   for (Direction& way : ways_) {
     for (FieldPlanes* field : {&way.seeds, &way.matches, &way.spareMatches}) *field = {columns, rows};
     way.trust = {columns, rows};
+    way.downDecay = {columns, rows};
     for (Plane<float>& term : way.columnTerms) term = {columns, rows};
     for (FieldPlanes* field : {&way.selected, &way.cells}) *field = {cellColumns, cellRows};
     way.support = {cellColumns, cellRows};
@@ -87,8 +88,8 @@ void LevelSolver::fit(int directions) {
   BothWays<FitJob> jobs;
   for (int direction = 0; direction < directions; ++direction) {
     const Direction& way = ways_[direction];
-    jobs[direction] = {frames_[direction]->image(level_), prior(direction), way.matches, ways_[1 - direction].matches,
-                       way.trust};
+    jobs[direction] = {frames_[direction]->image(level_), prior(direction), way.matches,
+                       ways_[1 - direction].matches,      way.trust,        way.downDecay};
     std::copy(way.columnTerms.begin(), way.columnTerms.end(), jobs[direction].columnTerms);
     jobs[direction].result = way.spareMatches;
   }

@@ -42,7 +42,7 @@ class LevelSolver {
   struct Direction {
     // One item a patch.
     FieldPlanes seeds, matches, spareMatches;
-    Plane<float> trust;
+    Plane<float> trust, downDecay;
     std::array<Plane<float>, kColumnTerms> columnTerms;
     // One item a cell.
     FieldPlanes firstGuess, selected, cells;

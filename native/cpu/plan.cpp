@@ -17,8 +17,8 @@ struct Recipe {
 // In the order of Level.
 constexpr Recipe kRecipes[] = {
     {{0, 0, 0, 1}, {{3, 0, 2, 6, 1.2F}, {4, 4, 2, 4, 1.2F}, {4, 8, 2, 4, 1.2F}, {4, 8, 3, 4, 1.2F}}},
-    {{0, 1, 1, 2}, {{2, 0, 1, 4, 0.7F}, {3, 0, 1, 4, 1.2F}, {3, 6, 2, 4, 1.2F}, {3, 8, 2, 4, 1.2F}}},
-    {{1, 1, 2, 2}, {{2, 0, 1, 4, 0.7F}, {2, 0, 1, 4, 1.2F}, {3, 4, 1, 4, 1.2F}, {3, 4, 2, 4, 1.2F}}},
+    {{0, 1, 1, 2}, {{2, 0, 1, 4, 0.7F}, {3, 0, 1, 3, 1.2F}, {3, 6, 2, 4, 1.2F}, {3, 4, 2, 4, 1.2F}}},
+    {{1, 1, 2, 2}, {{2, 0, 1, 4, 0.7F}, {2, 3, 1, 3, 1.2F}, {3, 4, 1, 3, 1.2F}, {3, 4, 2, 3, 1.2F}}},
 };
 
 // Halving goes on to level kLowestTop and to a length of kLongestTop, while the shorter side is kShortestHalved or

@@ -1,7 +1,8 @@
 // Every kernel, for the vectors that the including file has defined. Each block builds on those above it.
 
 #include "cpu/kernels/math.inl"
-// Shared by the kernels that compare features.
+// Parts of other kernels.
+#include "cpu/kernels/trust.inl"
 #include "cpu/kernels/windows.inl"
 // The rest.
 #include "cpu/kernels/color.inl"

@@ -1,17 +1,17 @@
 // Weighted least squares for an affine motion at every patch. A match's weight falls by a factor at each step away
 // from it, and faster across an edge, so the sums run as recursions: down and up columns, then both ways along rows.
 
-// Trust fades over the last pixel of this much disagreement between the two directions.
-constexpr float kMostDisagreement = 2.75F;
-// What a step of one patch outside the frame counts as, in pixels of disagreement.
-constexpr float kOutsidePenalty = 1.75F;
 // The weight that survives a step between like patches, and the contrast in gray levels that halves it.
-constexpr float kDecay = 0.82F;
+constexpr float kDecay = 0.83F;
 constexpr float kHalvingContrast = 33;
+// An edge in the prior counts too: as that contrast for each 2.5 pixels of a step past the first 1.5, up to four times.
+constexpr float kGentleStep = 1.5F;
+constexpr float kHalvingStep = 2.5F;
+constexpr float kStrongestStep = 4;
 // Flattens the slopes where the matches are bunched together, in square patches.
-constexpr float kRidge = 0.5F;
+constexpr float kRidge = 0.25F;
 // Where the matches in reach weigh less than this, the prior stands.
-constexpr float kPriorWeight = 0.001F;
+constexpr float kPriorWeight = 0.0003F;
 
 // The sums of a quantity times the 0th to `Order`th power of its offset from the current position.
 template <int Order>
@@ -48,19 +48,6 @@ struct ColumnSums {
   }
 };
 
-// A match keeps its confidence if it stays in the frame and the opposite direction leads back.
-VKOF_INLINE Floats checkedTrust(const FitJob& job, int column, int row) {
-  const View<float>& grid = job.opposite.x;
-  const Motions motion = load(job.matches, column, row);
-  const Motions target = Motions{countFrom(column), static_cast<float>(row)} + motion * 0.25F;
-  const Motions inside{clamp(target.x, 0.0F, static_cast<float>(grid.width - 1)),
-                       clamp(target.y, 0.0F, static_cast<float>(grid.height - 1))};
-  const Ints index = truncate(inside.y + 0.5F) * grid.stride + truncate(inside.x + 0.5F);
-  const Motions back = gather(job.opposite.x.data, job.opposite.y.data, index);
-  const Floats miss = length(motion + back) + length(target - inside) * kOutsidePenalty;
-  return load(job.trust.row(row) + column) * clamp(Floats(kMostDisagreement) - miss, 0.0F, 1.0F);
-}
-
 VKOF_INLINE Floats weightOf(Floats trust) { return square(trust) * trust; }
 
 // The sum of the four pixels in the middle of each patch.
@@ -73,8 +60,20 @@ VKOF_INLINE Floats patchGray(const Image& image, int column, int row) {
   return firstPixels(sums) + secondPixels(sums);
 }
 
-VKOF_INLINE Floats decayAcross(Floats contrast) {
-  return Floats(kDecay) / (abs(contrast) * (1 / (kHalvingContrast * 4 * kGrayUnit)) + 1.0F);
+// What tells a patch from its neighbours.
+struct Looks {
+  Floats gray;
+  Motions prior;
+};
+
+VKOF_INLINE Looks looksOf(const FitJob& job, int column, int row) {
+  return {patchGray(job.image, column, row), priorOfPatches(job.prior, column, row)};
+}
+
+VKOF_INLINE Floats decayBetween(const Looks& a, const Looks& b) {
+  const Floats contrast = abs(a.gray - b.gray) * (1 / (kHalvingContrast * 4 * kGrayUnit));
+  const Floats step = clamp((length(a.prior - b.prior) - kGentleStep) * (1 / kHalvingStep), 0.0F, kStrongestStep);
+  return Floats(kDecay) / (contrast + step + 1.0F);
 }
 
 void sumColumns(const FitJob& job, Rows columns, void* scratch) {
@@ -94,10 +93,11 @@ void sumColumns(const FitJob& job, Rows columns, void* scratch) {
       const Floats above[] = {sums->w.of[0], sums->w.of[1], sums->w.of[2], sums->u.of[0],
                               sums->u.of[1], sums->v.of[0], sums->v.of[1]};
       for (int index = 0; index < leftDecay; ++index) store(term(index, column, row), above[index]);
-      const Floats gray = patchGray(job.image, column, row);
-      store(term(leftDecay, column, row), decayAcross(gray - patchGray(job.image, column - 1, row)));
-      sums->advance<1>(weightOf(trust), load(job.matches, column, row),
-                       decayAcross(gray - patchGray(job.image, column, row + 1)));
+      const Looks looks = looksOf(job, column, row);
+      store(term(leftDecay, column, row), decayBetween(looks, looksOf(job, column - 1, row)));
+      const Floats downDecay = decayBetween(looks, looksOf(job, column, row + 1 < height ? row + 1 : row));
+      store(job.downDecay.row(row) + column, downDecay);
+      sums->advance<1>(weightOf(trust), load(job.matches, column, row), downDecay);
     }
   }
 
@@ -114,8 +114,7 @@ void sumColumns(const FitJob& job, Rows columns, void* scratch) {
       for (int index = 0; index < leftDecay; ++index) {
         store(term(index, column, row), load(term(index, column, row)) + rest[index]);
       }
-      sums->advance<-1>(weight, motion,
-                        decayAcross(patchGray(job.image, column, row) - patchGray(job.image, column, row - 1)));
+      sums->advance<-1>(weight, motion, load(job.downDecay.nearestRow(row - 1) + column));
     }
   }
 }

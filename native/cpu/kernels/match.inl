@@ -101,13 +101,13 @@ class Search {
   }
 
   // Prices are in units of distance for each pixel of straying, up to so many pixels.
-  static constexpr float kPriorPrice = 38;
+  static constexpr float kPriorPrice = 27;
   static constexpr float kPriorCap = 5;
-  static constexpr float kNeighbourPrice = 48;
+  static constexpr float kNeighbourPrice = 34;
   static constexpr float kNeighbourCap = 8;
   static constexpr float kLongestTip = 0.8F;
   // Confidence grows with the rise in distance one pixel away, as a share of the distance itself.
-  static constexpr float kDistanceFloor = 220;
+  static constexpr float kDistanceFloor = 160;
   static constexpr float kLeastSharpness = 0.09F;
   static constexpr float kSharpnessGain = 2.5F;
 
