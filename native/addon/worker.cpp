@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "cpu/thread_pool.h"
+
 namespace vkof::addon {
 
 std::shared_ptr<Worker> Worker::start(Napi::Env env) {
@@ -44,6 +46,7 @@ void Worker::join() {
 }
 
 void Worker::serve() {
+  cpu::wakeWithoutPreempting();
   for (;;) {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [this] { return stopping_ || !tasks_.empty(); });

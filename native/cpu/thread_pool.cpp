@@ -2,6 +2,11 @@
 
 #include <chrono>
 
+#ifdef __linux__
+#include <pthread.h>
+#include <sched.h>
+#endif
+
 namespace vkof::cpu {
 
 namespace {
@@ -10,6 +15,16 @@ namespace {
 constexpr std::chrono::microseconds kPollTime{200};
 
 }  // namespace
+
+void wakeWithoutPreempting() {
+#ifdef __linux__
+  int policy = 0;
+  sched_param parameters{};
+  // Any other policy is the user's choice. A sandbox may refuse, which only costs time.
+  if (pthread_getschedparam(pthread_self(), &policy, &parameters) != 0 || policy != SCHED_OTHER) return;
+  pthread_setschedparam(pthread_self(), SCHED_BATCH, &parameters);
+#endif
+}
 
 ThreadPool::ThreadPool(int threads) {
   try {
@@ -74,6 +89,7 @@ void ThreadPool::drain(int thread) {
 }
 
 void ThreadPool::serve(int thread) {
+  wakeWithoutPreempting();
   while (!stopping_) {
     await(started_, [this] { return unclaimed_ > 0 || stopping_; });
     drain(thread);

@@ -9,6 +9,10 @@
 
 namespace vkof::cpu {
 
+// From now on, waking the calling thread does not push another off its core. That one is often the event loop, which
+// would then wait for a whole time slice. The thread keeps its share of the processor. Only Linux has this.
+void wakeWithoutPreempting();
+
 // Shares numbered tasks between the caller and `threads - 1` helpers. One caller at a time.
 class ThreadPool {
  public:
