@@ -24,7 +24,8 @@ class FlushToZero {
 // Threads that share out the rows of a kernel's output, each with scratch memory of its own.
 class Crew {
  public:
-  explicit Crew(int threads) : pool_(threads), scratch_(threads) {}
+  explicit Crew(int threads, std::chrono::microseconds pollTime = kPollForLoneTasks)
+      : pool_(threads, pollTime), scratch_(threads) {}
 
   void reserveScratch(size_t bytes) {
     for (Block& block : scratch_) {

@@ -41,7 +41,7 @@ struct Estimator::State {
         rows(divideUp(given.height, given.grid)),
         plan(makePlan(given)),
         kernels(bestKernels()),
-        crew(given.threads),
+        crew(given.threads, kPollBetweenSteps),
         seeds(given) {}
 
   // Left to the first pair, so that it happens on the thread that estimates.

@@ -124,8 +124,6 @@ struct UpsampleJob {
 
 struct Kernels {
   const char* name;
-  // Like memcpy, and quicker where neither side is in the cache.
-  void (*copyBytes)(const uint8_t* from, size_t count, uint8_t* out);
   // The frame's own bytes if it has a luma plane, else `buffer`, which it fills with `width` bytes.
   const uint8_t* (*grayRow)(const FrameView& frame, int y, uint8_t* buffer);
   void (*colorRow)(const FrameView& frame, int y, PixelFormat target, uint8_t* out);

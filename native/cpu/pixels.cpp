@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "cpu/kernels.h"
+#include "cpu/prefetch.h"
 
 namespace vkof::cpu {
 
@@ -11,15 +12,15 @@ namespace {
 size_t half(size_t count) { return (count + 1) / 2; }
 
 void writeLuma(const FrameView& frame, uint8_t* out) {
-  const Kernels& kernels = bestKernels();
   const size_t width = frame.width;
   if (frame.stride == width) {
-    kernels.copyBytes(frame.data, width * frame.height, out);
+    copyBytes(frame.data, width * frame.height, out);
     return;
   }
+  const Kernels& kernels = bestKernels();
   for (int y = 0; y < frame.height; ++y, out += width) {
     const uint8_t* row = kernels.grayRow(frame, y, out);
-    if (row != out) kernels.copyBytes(row, width, out);
+    if (row != out) copyBytes(row, width, out);
   }
 }
 
@@ -34,7 +35,7 @@ void writeChroma(const FrameView& frame, uint8_t* out) {
   const uint8_t* chroma = frame.data + frame.stride * frame.height;
   for (size_t y = 0; y < rows; ++y, out += 2 * columns) {
     if (frame.format == PixelFormat::nv12) {
-      std::memcpy(out, chroma + 2 * stride * y, 2 * columns);
+      copyBytes(chroma + 2 * stride * y, 2 * columns, out);
       continue;
     }
     for (size_t x = 0; x < columns; ++x) {
@@ -45,6 +46,17 @@ void writeChroma(const FrameView& frame, uint8_t* out) {
 }
 
 }  // namespace
+
+// Wide vectors would copy no faster, and AVX-512 lowers the clock for the script that runs next.
+void copyBytes(const uint8_t* from, size_t count, uint8_t* out) {
+  size_t done = 0;
+  for (; done + kCacheLine <= count; done += kCacheLine) {
+    prefetchBeyond(from + done, kCacheLine);
+    prefetchBeyond(out + done, kCacheLine);
+    std::memcpy(out + done, from + done, kCacheLine);
+  }
+  std::memcpy(out + done, from + done, count - done);
+}
 
 size_t rowBytes(PixelFormat format, int width) {
   const size_t pixels = width;

@@ -27,4 +27,7 @@ size_t frameBytes(PixelFormat format, int width, int height, size_t stride);
 // Between RGB and YUV only the luma carries over.
 void convertFrame(const FrameView& frame, PixelFormat target, uint8_t* out);
 
+// Like memcpy, and quicker where neither side is in the cache.
+void copyBytes(const uint8_t* from, size_t count, uint8_t* out);
+
 }  // namespace vkof::cpu

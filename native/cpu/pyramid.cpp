@@ -49,7 +49,7 @@ void Pyramid::loadRow(const FrameView& frame, int y, uint8_t* scratch) const {
     kernels_.widenRow(kernels_.grayRow(frame, y, scratch), frame.width, image(0).row(y));
   } else if (plan_.finest == 1) {
     const uint8_t* row = kernels_.grayRow(frame, y, gray_.row(y));
-    if (row != gray_.row(y)) kernels_.copyBytes(row, frame.width, gray_.row(y));
+    if (row != gray_.row(y)) copyBytes(row, frame.width, gray_.row(y));
   } else {
     const uint8_t* upper = kernels_.grayRow(frame, 2 * y, scratch);
     const uint8_t* lower = kernels_.grayRow(frame, std::min(2 * y + 1, frame.height - 1), scratch + frame.width);

@@ -1,20 +1,11 @@
 #include "cpu/thread_pool.h"
 
-#include <chrono>
-
 #ifdef __linux__
 #include <pthread.h>
 #include <sched.h>
 #endif
 
 namespace vkof::cpu {
-
-namespace {
-
-// A pair takes dozens of steps that are each shorter than the time to wake a thread, so waits poll at first.
-constexpr std::chrono::microseconds kPollTime{200};
-
-}  // namespace
 
 void wakeWithoutPreempting() {
 #ifdef __linux__
@@ -26,7 +17,7 @@ void wakeWithoutPreempting() {
 #endif
 }
 
-ThreadPool::ThreadPool(int threads) {
+ThreadPool::ThreadPool(int threads, std::chrono::microseconds pollTime) : pollTime_(pollTime) {
   try {
     for (int thread = 1; thread < threads; ++thread) helpers_.emplace_back([this, thread] { serve(thread); });
   } catch (...) {
@@ -45,7 +36,7 @@ void ThreadPool::stop() {
 
 template <typename Ready>
 void ThreadPool::await(std::condition_variable& signal, const Ready& ready) {
-  const auto deadline = std::chrono::steady_clock::now() + kPollTime;
+  const auto deadline = std::chrono::steady_clock::now() + pollTime_;
   while (!ready()) {
     if (std::chrono::steady_clock::now() < deadline) {
       std::this_thread::yield();

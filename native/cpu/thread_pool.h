@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <condition_variable>
 #include <cstdint>
 #include <mutex>
@@ -13,10 +14,15 @@ namespace vkof::cpu {
 // would then wait for a whole time slice. The thread keeps its share of the processor. Only Linux has this.
 void wakeWithoutPreempting();
 
+// How long a thread polls before it sleeps. A pair takes dozens of steps that are each shorter than the time to wake a
+// thread; after a lone task, polling is wasted but for the wait for its last part.
+constexpr std::chrono::microseconds kPollBetweenSteps{200};
+constexpr std::chrono::microseconds kPollForLoneTasks{40};
+
 // Shares numbered tasks between the caller and `threads - 1` helpers. One caller at a time.
 class ThreadPool {
  public:
-  explicit ThreadPool(int threads);
+  explicit ThreadPool(int threads, std::chrono::microseconds pollTime = kPollForLoneTasks);
   ~ThreadPool();
   ThreadPool(const ThreadPool&) = delete;
   ThreadPool& operator=(const ThreadPool&) = delete;
@@ -41,6 +47,7 @@ class ThreadPool {
   void await(std::condition_variable& signal, const Ready& ready);
   void announce(std::condition_variable& signal);
 
+  const std::chrono::microseconds pollTime_;
   std::vector<std::thread> helpers_;
   std::mutex mutex_;
   std::condition_variable started_;

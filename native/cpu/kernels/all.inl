@@ -16,6 +16,6 @@
 #include "cpu/kernels/upsample.inl"
 
 constexpr Kernels kernelsNamed(const char* name) {
-  return {name,  copyBytes,  grayRow, colorRow,    widenRow, halveGrayRows, halve<uint8_t>, halve<uint16_t>, describe,
-          match, sumColumns, fitRows, selectCells, median,   refine,        rateCells,      upsample};
+  return {name,  grayRow,    colorRow, widenRow,    halveGrayRows, halve<uint8_t>, halve<uint16_t>, describe,
+          match, sumColumns, fitRows,  selectCells, median,        refine,         rateCells,       upsample};
 }

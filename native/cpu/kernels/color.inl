@@ -6,17 +6,6 @@ VKOF_INLINE bool hasColorChannels(PixelFormat format) {
 VKOF_INLINE bool hasAlpha(PixelFormat format) { return format == PixelFormat::rgba || format == PixelFormat::bgra; }
 VKOF_INLINE bool redIsFirst(PixelFormat format) { return format == PixelFormat::rgb || format == PixelFormat::rgba; }
 
-void copyBytes(const uint8_t* from, size_t count, uint8_t* out) {
-  size_t done = 0;
-  for (; done + kCacheLine <= count; done += kCacheLine) {
-    prefetchBeyond(from + done, kCacheLine);
-    prefetchBeyond(out + done, kCacheLine);
-    for (size_t part = 0; part < kCacheLine; part += sizeof(Ints))
-      storeInts(out + done + part, loadInts(from + done + part));
-  }
-  std::memcpy(out + done, from + done, count - done);
-}
-
 // BT.601's weights in 256ths.
 template <int Bytes>
 VKOF_INLINE void lumaOfRun(const uint8_t* __restrict pixels, ptrdiff_t width, bool redFirst, uint8_t* __restrict out) {
