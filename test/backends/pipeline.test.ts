@@ -1,8 +1,8 @@
 // What the GPU back ends ask of the driver. The conformance suite checks what comes back.
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { dropIdleGpus } from '../../lib/backends/survey.js';
-import { sceneFrame } from '../../lib/conformance/scenes.js';
-import { createSession } from '../../lib/index.js';
+import { sceneFrame, scenePair } from '../../lib/conformance/scenes.js';
+import { createSession, FlowField } from '../../lib/index.js';
 import * as vk from '../../lib/vulkan/index.js';
 import { driver, driverMissing, useDriver } from '../support/driver.js';
 
@@ -51,6 +51,23 @@ describe.skipIf(driverMissing)('a GPU session', () => {
     await session.compute(...frames(2));
     expect(driver.stats().lastExecute.flags).toBe(vk.OPTICAL_FLOW_EXECUTE_DISABLE_TEMPORAL_HINTS_BIT_NV);
     expect(driver.callCounts().vkCreateOpticalFlowSessionNV).toBe(1);
+  });
+
+  test('sends a large hint whole, and no hint after it', async () => {
+    const far = { width: 480, height: 200, motion: { x: 230, y: 0 }, coarsest: 6 };
+    await using session = await open({ width: 480, height: 200, grid: 1, hintGrid: 1 });
+    const follows = async (hint) => {
+      const { vectors } = (await session.compute(...scenePair(far), { hint })).forward;
+      return [20, 100, 180].map((y) => Math.round(vectors[(y * 480 + 100) * 2]) === 230).join();
+    };
+    const hint = new FlowField({
+      width: 480,
+      height: 200,
+      vectors: new Float32Array(192_000).map((_, at) => (at % 2 ? 0 : 230)),
+    });
+    const seen = [await follows(), await follows(hint), await follows(), await follows(), await follows(hint)];
+    const [never, always] = ['false,false,false', 'true,true,true'];
+    expect(seen).toEqual([never, always, never, never, always]);
   });
 
   test.for([

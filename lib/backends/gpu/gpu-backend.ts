@@ -102,8 +102,11 @@ class GpuBackend implements Backend<StagedFrame> {
     const load = [first.slot.loadAsInput, second.slot.load];
     if (slot.hint) {
       // A session with hints must be given one each time.
-      const hint = request.hint ?? new Float32Array(slot.hint.staging.size / 2);
-      writeVectors(slot.hint.staging, this.setup.plan.forward.flowVectorFormat, hint);
+      if (request.hint || !slot.hintIsZero) {
+        const hint = request.hint ?? new Float32Array(slot.hint.staging.size / 2);
+        writeVectors(slot.hint.staging, this.setup.plan.forward.flowVectorFormat, hint);
+        slot.hintIsZero = !request.hint;
+      }
       upload.push(slot.hint.upload);
       load.push(slot.hint.load);
     }

@@ -25,6 +25,8 @@ export interface FrameSlot extends Inbound {
 /** Holds one pair's hint and results. */
 export interface PairSlot {
   readonly hint?: Inbound;
+  /** Whether the hint's staging buffer holds zeros already. */
+  hintIsZero?: boolean;
   /** The engine's work, on the flow lane. */
   readonly execute: vk.CommandBuffer;
   /** The key of what `execute` holds. */
