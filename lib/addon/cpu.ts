@@ -46,6 +46,8 @@ export interface CpuAddon {
     grid: number,
     target?: Float32Array,
   ): Float32Array;
+  /** A new field at `targetGrid`, each of whose cells has the vector under its centre. */
+  regridVectors(vectors: Float32Array, width: number, height: number, grid: number, targetGrid: number): Float32Array;
   upsampleCost(cost: Unsigned, width: number, height: number, grid: number): Unsigned;
   dominantMotion(vectors: Float32Array): [x: number, y: number];
 }

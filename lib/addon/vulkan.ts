@@ -68,7 +68,7 @@ export interface VulkanAddon {
   /** The threads, the caller's among them, that share the work of `writeFrame`. */
   createStagers(threads: number): Native;
   writeFrame(stagers: Native, buffer: Native, format: FrameFormat, frame: CheckedFrame): void;
-  writeVectors(buffer: Native, format: number, vectors: Float32Array): void;
+  writeVectors(stagers: Native, buffer: Native, format: number, vectors: Float32Array): void;
   readBytes(waiter: Native, buffer: Native, offset: number, size: number): Promise<ArrayBuffer>;
   readVectors(waiter: Native, buffer: Native, format: number, count: number): Promise<Float32Array>;
 

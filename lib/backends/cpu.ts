@@ -2,6 +2,7 @@ import { cpus } from 'node:os';
 import { type CpuEngine, type CpuFrame, cpuAddon } from '../addon/cpu.js';
 import { addon } from '../addon/load.js';
 import type { CheckedFrame } from '../field/frame.js';
+import { inSlices } from '../field/slices.js';
 import {
   type Backend,
   type BackendConfig,
@@ -61,8 +62,8 @@ class CpuBackend implements Backend<LoadedCpuFrame> {
     const request = { backward, cost, hintGrid, hint: pair.hint, temporalHints: pair.temporalHints };
     const maps = await this.#native.estimate(this.#engine, first.handle, second.handle, request);
     return {
-      forward: this.#toMaps(maps.forward, maps.forwardCost),
-      backward: maps.backward && this.#toMaps(maps.backward, maps.backwardCost),
+      forward: await this.#toMaps(maps.forward, maps.forwardCost),
+      backward: maps.backward && (await this.#toMaps(maps.backward, maps.backwardCost)),
     };
   }
 
@@ -76,9 +77,12 @@ class CpuBackend implements Backend<LoadedCpuFrame> {
     return handle;
   }
 
-  #toMaps(vectors: Float32Array, cost?: Uint8Array): FlowMaps {
+  async #toMaps(vectors: Float32Array, cost?: Uint8Array): Promise<FlowMaps> {
     const { costFormat = 'uint8' } = this.#config;
-    return { vectors, cost: cost && costFormat !== 'uint8' ? new COST_ARRAYS[costFormat](cost) : cost };
+    if (!cost || costFormat === 'uint8') return { vectors, cost };
+    const wide = new COST_ARRAYS[costFormat](cost.length);
+    await inSlices(1, cost.length, (first, end) => wide.set(cost.subarray(first, end), first));
+    return { vectors, cost: wide };
   }
 }
 

@@ -2,6 +2,7 @@ import type { BackendConfig, FlowMaps, Region } from '../backends/backend.js';
 import { ValidationError } from '../errors.js';
 import { expectArray, expectInteger, expectKeys } from '../expect.js';
 import { cellCount } from '../field/flow-field.js';
+import { inSlices } from '../field/slices.js';
 
 const MAX_REGIONS = 1024;
 
@@ -26,7 +27,11 @@ export function checkRegions(regions: readonly Region[], config: BackendConfig):
 }
 
 /** Makes every cell that touches no region unknown, at the highest cost. */
-export function maskOutside({ vectors, cost }: FlowMaps, regions: readonly Region[], config: BackendConfig): void {
+export function maskOutside(
+  { vectors, cost }: FlowMaps,
+  regions: readonly Region[],
+  config: BackendConfig,
+): Promise<void> {
   const { grid } = config;
   const [columns, rows] = [cellCount(config.width, grid), cellCount(config.height, grid)];
   const leftToRight = regions.toSorted((a, b) => a.x - b.x);
@@ -36,12 +41,15 @@ export function maskOutside({ vectors, cost }: FlowMaps, regions: readonly Regio
     vectors.fill(Number.NaN, keptUpTo * 2, cell * 2);
     cost?.fill(highestCost, keptUpTo, cell);
   };
-  for (let row = 0; row < rows; row++) {
-    for (const { x, y, width, height } of leftToRight) {
-      if (y >= (row + 1) * grid || y + height <= row * grid) continue;
-      maskUpTo(row * columns + Math.floor(x / grid));
-      keptUpTo = Math.max(keptUpTo, row * columns + cellCount(x + width, grid));
+  return inSlices(columns, rows, (firstRow, endRow) => {
+    for (let row = firstRow; row < endRow; row++) {
+      for (const { x, y, width, height } of leftToRight) {
+        if (y >= (row + 1) * grid || y + height <= row * grid) continue;
+        maskUpTo(row * columns + Math.floor(x / grid));
+        keptUpTo = Math.max(keptUpTo, row * columns + cellCount(x + width, grid));
+      }
     }
-  }
-  maskUpTo(rows * columns);
+    maskUpTo(endRow * columns);
+    keptUpTo = endRow * columns;
+  });
 }

@@ -81,7 +81,8 @@ export class Scheduler {
       const [first, second] = held;
       this.#lastSecond = second;
       const request = { ...call, temporalHints: call.temporalHints && related };
-      return toFlowResult(await this.#backend.compute(first.loaded, second.loaded, request), this.config, call.regions);
+      const maps = await this.#backend.compute(first.loaded, second.loaded, request);
+      return await toFlowResult(maps, this.config, call.regions);
     } finally {
       for (const frame of held) frame.release();
       this.#passTurn();

@@ -12,6 +12,7 @@
 #include "cpu/dense.h"
 #include "cpu/estimator.h"
 #include "cpu/kernels.h"
+#include "cpu/regrid.h"
 #include "cpu/vectors.h"
 
 namespace vkof::addon {
@@ -105,9 +106,12 @@ Napi::Value estimate(const Napi::CallbackInfo& info) {
   request.temporalHints = flag("temporalHints");
   std::vector<float> hint;
   if (const Napi::Value given = options.Get("hint"); !isAbsent(given)) {
-    request.hintGrid = toGrid(options.Get("hintGrid"));
-    const auto vectors = toVectors(given, engine->settings, request.hintGrid);
-    hint.assign(vectors.begin(), vectors.end());
+    const cpu::Settings& frame = engine->settings;
+    const int grid = toGrid(options.Get("hintGrid"));
+    request.hintGrid = std::max(grid, cpu::kFinestUsefulHintGrid);
+    hint.resize(2 * cellCount(frame.width, frame.height, request.hintGrid));
+    cpu::regridVectors(toVectors(given, frame, grid).data(), frame.width, frame.height, grid, request.hintGrid,
+                       hint.data(), Environment::of(info.Env()).crew());
   }
 
   const size_t cells = cellCount(engine->settings.width, engine->settings.height, engine->settings.grid);
@@ -135,6 +139,15 @@ Napi::Value upsampleVectors(const Napi::CallbackInfo& info) {
   cpu::upsampleVectors(toVectors(info[0], shape, shape.grid).data(), shape.width, shape.height, shape.grid,
                        toVectors(target, shape, 1).data(), Environment::of(info.Env()).crew());
   return target;
+}
+
+Napi::Value regridVectors(const Napi::CallbackInfo& info) {
+  const cpu::Settings shape = toShape(info, 1);
+  const int targetGrid = toGrid(info[4]);
+  auto result = newUninitializedArray<float>(info.Env(), 2 * cellCount(shape.width, shape.height, targetGrid));
+  cpu::regridVectors(toVectors(info[0], shape, shape.grid).data(), shape.width, shape.height, shape.grid, targetGrid,
+                     result.Data(), Environment::of(info.Env()).crew());
+  return result;
 }
 
 template <typename T>
@@ -176,6 +189,7 @@ Napi::Object cpuExports(Napi::Env env) {
   define(exports, "loadFrame", loadFrame);
   define(exports, "estimate", estimate);
   define(exports, "upsampleVectors", upsampleVectors);
+  define(exports, "regridVectors", regridVectors);
   define(exports, "upsampleCost", upsampleCost);
   define(exports, "dominantMotion", dominantMotion);
   return exports;

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <span>
 
 #include "cpu/pixels.h"
 #include "cpu/thread_pool.h"
+#include "cpu/vectors.h"
 
 namespace vkof::addon {
 
@@ -25,6 +28,20 @@ inline void stageFrame(const cpu::FrameView& frame, cpu::PixelFormat target, uin
     band.data += frame.stride * top;
     band.height = frame.height * (index + 1) / kBands - top;
     cpu::convertFrame(band, target, out + cpu::rowBytes(target, frame.width) * top);
+  });
+}
+
+// Encodes numbers as half floats or as S10.5, shared with the pool's threads.
+inline void stageVectors(std::span<const float> numbers, bool half, uint8_t* out, cpu::ThreadPool& pool) {
+  constexpr size_t kRun = size_t{1} << 16;
+  pool.run(static_cast<int>((numbers.size() + kRun - 1) / kRun), [&](int index, int /*thread*/) {
+    const size_t first = index * kRun;
+    const size_t count = std::min(kRun, numbers.size() - first);
+    if (half) {
+      cpu::encodeHalf(numbers.data() + first, count, reinterpret_cast<uint16_t*>(out) + first);
+    } else {
+      cpu::encodeFixed5(numbers.data() + first, count, reinterpret_cast<int16_t*>(out) + first);
+    }
   });
 }
 

@@ -45,15 +45,11 @@ void writeFrame(Call call) {
 }
 
 void writeVectors(Call call) {
-  const auto buffer = unwrap<Buffer>(call[0]);
-  const bool half = isHalfFormat(call[1]);
-  const auto vectors = toFloats(call[2]);
-  uint8_t* target = buffer->bytes(0, vectors.size() * sizeof(uint16_t)).data();
-  if (half) {
-    cpu::encodeHalf(vectors.data(), vectors.size(), reinterpret_cast<uint16_t*>(target));
-  } else {
-    cpu::encodeFixed5(vectors.data(), vectors.size(), reinterpret_cast<int16_t*>(target));
-  }
+  const auto stagers = unwrap<cpu::ThreadPool>(call[0]);
+  const auto buffer = unwrap<Buffer>(call[1]);
+  const bool half = isHalfFormat(call[2]);
+  const auto vectors = toFloats(call[3]);
+  stageVectors(vectors, half, buffer->bytes(0, vectors.size() * sizeof(uint16_t)).data(), *stagers);
 }
 
 // Reads run on the thread that waits for the device, so they come after all that was submitted before them.

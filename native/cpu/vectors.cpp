@@ -12,12 +12,27 @@ namespace vkof::cpu {
 
 namespace {
 
+constexpr uint32_t kSign = 1U << 31;
 constexpr float kLargestHalf = 65504;
 // Halves and floats share a layout, but for the exponent's bias and 13 more bits of fraction.
 constexpr int kExtraBits = 13;
 constexpr uint32_t kBiasGap = 112U << 23;
 // The exponent of 2^-14, the smallest normal half. Below it halves step by 2^-24, as floats do from 0.5 to 1.
 constexpr uint32_t kSmallestNormal = 113U << 23;
+
+// Choices are made with masks, as compilers do not vectorise a choice between results of float arithmetic.
+uint32_t maskIf(bool condition) { return 0U - static_cast<uint32_t>(condition); }
+
+uint32_t choose(bool condition, uint32_t yes, uint32_t no) { return no ^ ((yes ^ no) & maskIf(condition)); }
+
+// The bits of a float, cut to a magnitude of `limit`. NaN becomes 0.
+uint32_t saturated(float value, float limit) {
+  constexpr int32_t kInfinity = 0x7F800000;
+  const auto bits = std::bit_cast<uint32_t>(value);
+  const auto magnitude = static_cast<int32_t>(bits & ~kSign);
+  const uint32_t cut = (bits & kSign) | std::bit_cast<uint32_t>(limit);
+  return choose(magnitude > std::bit_cast<int32_t>(limit), cut, bits) & maskIf(magnitude <= kInfinity);
+}
 
 struct Samples {
   std::vector<float> x;
@@ -57,8 +72,8 @@ void decodeFixed5(const int16_t* in, size_t count, float* out) {
 
 void encodeFixed5(const float* in, size_t count, int16_t* out) {
   for (size_t i = 0; i < count; ++i) {
-    const float scaled = std::isnan(in[i]) ? 0 : std::clamp(in[i] * 32, -32768.0F, 32767.0F);
-    out[i] = static_cast<int16_t>(scaled + std::copysign(0.5F, scaled));
+    const float scaled = std::bit_cast<float>(saturated(in[i], 1024)) * 32;
+    out[i] = static_cast<int16_t>(std::min(static_cast<int32_t>(scaled + std::copysign(0.5F, scaled)), 32767));
   }
 }
 
@@ -67,20 +82,18 @@ void decodeHalf(const uint16_t* in, size_t count, float* out) {
     const uint32_t magnitude = in[i] & 0x7FFFU;
     const uint32_t normal = (magnitude << kExtraBits) + (magnitude >= 0x7C00 ? 2 * kBiasGap : kBiasGap);
     const auto tiny = std::bit_cast<uint32_t>(static_cast<float>(static_cast<int32_t>(magnitude)) * 0x1p-24F);
-    const uint32_t isTiny = magnitude < 0x400 ? ~0U : 0U;
-    out[i] = std::bit_cast<float>((tiny & isTiny) | (normal & ~isTiny) | (in[i] & 0x8000U) << 16);
+    out[i] = std::bit_cast<float>(choose(magnitude < 0x400, tiny, normal) | (in[i] & 0x8000U) << 16);
   }
 }
 
 void encodeHalf(const float* in, size_t count, uint16_t* out) {
   for (size_t i = 0; i < count; ++i) {
-    const float value = std::isnan(in[i]) ? 0 : in[i];
-    const float magnitude = std::min(std::abs(value), kLargestHalf);
-    const auto bits = std::bit_cast<uint32_t>(magnitude);
+    const uint32_t value = saturated(in[i], kLargestHalf);
+    const uint32_t bits = value & ~kSign;
     const uint32_t roundToEven = 0xFFF + (bits >> kExtraBits & 1);
-    const uint32_t half = bits < kSmallestNormal ? std::bit_cast<uint32_t>(magnitude + 0.5F) & 0x7FF
-                                                 : (bits - kBiasGap + roundToEven) >> kExtraBits;
-    out[i] = static_cast<uint16_t>(half | (std::signbit(value) ? 0x8000 : 0));
+    const uint32_t tiny = std::bit_cast<uint32_t>(std::bit_cast<float>(bits) + 0.5F) & 0x7FF;
+    const uint32_t half = choose(bits < kSmallestNormal, tiny, (bits - kBiasGap + roundToEven) >> kExtraBits);
+    out[i] = static_cast<uint16_t>(half | (value & kSign) >> 16);
   }
 }
 

@@ -19,6 +19,7 @@ it.each<[string, () => unknown]>([
     () => cpu.estimate(engine, frame, frame, { ...PLAIN, hint: new Float32Array(2), hintGrid: 4 }),
   ],
   ['a field has the wrong size', () => cpu.upsampleVectors(new Float32Array(32), 16, 16, 4, new Float32Array(2))],
+  ['a field has the wrong size', () => cpu.regridVectors(new Float32Array(30), 16, 16, 4, 1)],
   ['a cost map has the wrong size', () => cpu.upsampleCost(new Uint8Array(15), 16, 16, 4)],
 ])('refuses a direct call that would be unsafe: %s', (message, call) => {
   expect(call).toThrow(message);

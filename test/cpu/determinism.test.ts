@@ -1,8 +1,8 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { cpuAddon, INSTRUCTION_SETS } from '../../lib/addon/cpu.js';
-import { scenePair } from '../../lib/conformance/scenes.js';
-import { type ComputeFlowOptions, computeFlow } from '../../lib/index.js';
-import { digest, EVERY_SETTING, uniformField } from './helpers.js';
+import { sceneFrame, scenePair } from '../../lib/conformance/scenes.js';
+import { type ComputeFlowOptions, computeFlow, createSession } from '../../lib/index.js';
+import { digest, EVERY_SETTING, MAIN_SETTINGS, uniformField } from './helpers.js';
 
 // Odd, so that rows end inside a vector, and tall enough for several bands at every level.
 const SIZE = { width: 203, height: 541 };
@@ -39,6 +39,22 @@ describe.each(EVERY_SETTING)('$level, grid $grid', (setting) => {
     }
     expect(digests.size).toBe(1);
   });
+});
+
+it.each(MAIN_SETTINGS)('loads colour as gray at $level, on idle threads or beside busy ones', async (setting) => {
+  const size = { width: 515, height: 301 };
+  const grays = [0, 1, 2, 3].map((index) => sceneFrame({ ...size, motion: { x: 3, y: -2 } }, index));
+  const colours = grays.map(({ data }) => ({
+    ...size,
+    data: new Uint8Array(data.length * 3).map((_, at) => data[Math.floor(at / 3)]),
+  }));
+  const digests = async (frames, threads) => {
+    await using session = await createSession({ ...size, backend: 'cpu', threads, ...setting });
+    return (await Promise.all(frames.slice(1).map((frame, index) => session.compute(frames[index], frame)))).map(
+      digest,
+    );
+  };
+  expect(await digests(colours, 4)).toEqual(await digests(grays, 1));
 });
 
 it('refuses an unknown instruction set', async () => {

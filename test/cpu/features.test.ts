@@ -82,6 +82,21 @@ it.each(COST_FORMATS)('gives the same costs as %s', async (costFormat) => {
   expect([...cost]).toEqual([...((await flowOf(CROSSING, { cost: true })).forward.cost ?? [])]);
 });
 
+it('widens every cost of a large field', async () => {
+  const costAs = async (costFormat) =>
+    (await flowOf({ ...CROSSING, width: 640, height: 480 }, { level: 'fast', grid: 1, cost: true, costFormat })).forward
+      .cost;
+  const [narrow, wide] = [await costAs('uint8'), await costAs('uint32')];
+  expect(wide.length).toBe(640 * 480);
+  expect(wide.findIndex((cost, cell) => cost !== narrow[cell])).toBe(-1);
+});
+
+it.each([1, 2, 4] as const)('takes a hint at grid %d as it does at grid 8', async (hintGrid) => {
+  const hint = uniformField(FAR.width, FAR.height, { x: 229, y: 1 });
+  const at = async (hintGrid) => digest(await flowOf(FAR, { level: 'fast', grid: 1, hint, hintGrid }));
+  expect(await at(hintGrid)).toBe(await at(8));
+});
+
 it('finds a pan behind objects that together cover more than half of the frame', async () => {
   const objects = [
     { x: 0, y: 0, width: 90, height: 240, motion: { x: 9, y: 4 } },

@@ -22,6 +22,7 @@ for (const { backend, profile } of ALL.filter((subject) => subject.profile !== '
       ['an idle session does not keep the process alive, but its work does', 'idle', 'right'],
       ['a session that was never used does not keep the process alive', 'unused', 'open'],
       ['garbage collection with work in flight', 'collectedInFlight', 'right'],
+      ["dense() in an exit handler, after the addon's threads have ended", 'denseAtExit', 'right'],
       ['worker.terminate mid-job', 'terminateMidJob', 'right'],
       ["worker.terminate leaves another thread's session working", 'terminateBesideSession', 'right right'],
       ['loading only in workers, at once and in turn', 'onlyInWorkers', 'right right right right right'],

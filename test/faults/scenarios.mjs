@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
 import { showsMotion } from '../../dist/conformance/measure.js';
 import { scenePair } from '../../dist/conformance/scenes.js';
-import { createSession } from '../../dist/index.js';
+import { createSession, FlowField } from '../../dist/index.js';
 
 const [scenario, backend] = process.argv.slice(2);
 const size = { width: 192, height: 128 };
@@ -86,6 +86,14 @@ const scenarios = {
     await startEndlessWork();
     say('busy');
     process.exit(7);
+  },
+
+  async denseAtExit() {
+    const field = new FlowField({ width: 200, height: 100, grid: 4, vectors: new Float32Array(40_000).fill(3) });
+    const isRight = () => field.dense().vectors.every((value) => value === 3);
+    await computeOnce();
+    const before = isRight();
+    process.on('exit', () => say(before && isRight() ? 'right' : 'wrong'));
   },
 
   async exitMidOpen() {

@@ -22,20 +22,59 @@ const overlap = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.
 const contains = (a, b) =>
   a.x <= b.x && a.y <= b.y && a.x + a.width >= b.x + b.width && a.y + a.height >= b.y + b.height;
 
-test('a cell is kept exactly if it touches a region', () => {
-  const property = fc.property(framesWithRegions(40), fc.constantFrom(1, 2, 4, 8), ([frame, regions], grid) => {
-    const columns = Math.ceil(frame.width / grid);
-    const cells = columns * Math.ceil(frame.height / grid);
-    const maps = { vectors: new Float32Array(cells * 2).fill(1), cost: new Uint16Array(cells) };
-    maskOutside(maps, regions, { ...frame, grid });
-    const kept = Array.from({ length: cells }, (_, cell) => {
-      const square = { x: (cell % columns) * grid, y: Math.floor(cell / columns) * grid, width: grid, height: grid };
-      return regions.some((region) => overlap(region, square));
-    });
-    expect([...maps.vectors]).toEqual(kept.flatMap((keep) => Array(2).fill(keep ? 1 : Number.NaN)));
-    expect([...maps.cost]).toEqual(kept.map((keep) => (keep ? 0 : 65535)));
+test('a cell is kept exactly if it touches a region', async () => {
+  const property = fc.asyncProperty(
+    framesWithRegions(40),
+    fc.constantFrom(1, 2, 4, 8),
+    async ([frame, regions], grid) => {
+      const columns = Math.ceil(frame.width / grid);
+      const cells = columns * Math.ceil(frame.height / grid);
+      const maps = { vectors: new Float32Array(cells * 2).fill(1), cost: new Uint16Array(cells) };
+      await maskOutside(maps, regions, { ...frame, grid });
+      const kept = Array.from({ length: cells }, (_, cell) => {
+        const square = { x: (cell % columns) * grid, y: Math.floor(cell / columns) * grid, width: grid, height: grid };
+        return regions.some((region) => overlap(region, square));
+      });
+      expect([...maps.vectors]).toEqual(kept.flatMap((keep) => Array(2).fill(keep ? 1 : Number.NaN)));
+      expect([...maps.cost]).toEqual(kept.map((keep) => (keep ? 0 : 65535)));
+    },
+  );
+  await fc.assert(property, { seed: 1 });
+});
+
+test('a large field is masked whole, over several turns of the event loop', async () => {
+  const maps = { vectors: new Float32Array(1000 * 500 * 2), cost: new Uint8Array(1000 * 500) };
+  const region = { x: 10, y: 100, width: 990, height: 200 };
+  const masking = maskOutside(maps, [region], { width: 1000, height: 500, grid: 1 });
+  await new Promise(setImmediate);
+  expect([maps.cost[0], maps.cost.at(-1)]).toEqual([255, 0]);
+  await masking;
+  const inRegion = (cell) => contains(region, { x: cell % 1000, y: Math.floor(cell / 1000), width: 1, height: 1 });
+  expect(maps.cost.findIndex((cost, cell) => cost !== (inRegion(cell) ? 0 : 255))).toBe(-1);
+  expect(maps.vectors.findIndex((value, index) => Number.isNaN(value) === inRegion(index >> 1))).toBe(-1);
+});
+
+test('a hint of any size and grid is sampled under the centres of the hint cells', () => {
+  const [side, grids] = [fc.integer({ min: 1, max: 70 }), fc.constantFrom(1, 2, 4, 8)];
+  const property = fc.property(side, side, grids, grids, (width, height, grid, hintGrid) => {
+    const [columns, rows] = [Math.ceil(width / grid), Math.ceil(height / grid)];
+    const vectors = new Float32Array(columns * rows * 2).map((_, at) =>
+      at % 2 ? Math.floor(at / 2 / columns) : (at / 2) % columns,
+    );
+    const sampled = resampleHint({ width: columns, height: rows, grid, vectors }, { width, height, hintGrid });
+    const across = Math.ceil(width / hintGrid);
+    const under = (cell, pixels) => Math.floor(Math.min((cell + 0.5) * hintGrid, pixels - 1) / grid);
+    const expected = (at) => (at % 2 ? under(Math.floor(at / 2 / across), height) : under((at / 2) % across, width));
+    expect(sampled.length).toBe(across * Math.ceil(height / hintGrid) * 2);
+    expect(sampled.buffer).not.toBe(vectors.buffer);
+    expect(sampled.findIndex((value, at) => value !== expected(at))).toBe(-1);
   });
-  fc.assert(property, { seed: 1 });
+  // The examples are large enough for threads.
+  const examples = [
+    [701, 403, 1, 1],
+    [701, 403, 8, 1],
+  ];
+  fc.assert(property, { seed: 1, examples });
 });
 
 test("regions grow to NVIDIA's alignment, stay apart and within the limit, or give way to the whole frame", () => {

@@ -105,7 +105,8 @@ export function writeFrame(buffer: Buffer, format: FrameFormat, frame: CheckedFr
 
 /** Encodes vectors straight into a buffer, as the Vulkan format `format` has them. */
 export function writeVectors(buffer: Buffer, format: number, vectors: Float32Array): void {
-  vulkanAddon().writeVectors(checkWritable(buffer), format, vectors);
+  const native = checkWritable(buffer);
+  vulkanAddon().writeVectors(buffer.device.stagers, native, format, vectors);
 }
 
 /** As {@link readBuffer}, decoding a whole buffer of vectors off the event loop. */

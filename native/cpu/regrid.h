@@ -1,0 +1,10 @@
+#pragma once
+
+#include "cpu/crew.h"
+
+namespace vkof::cpu {
+
+// Gives each cell of `targetGrid` the x, y pair of the cell under its centre. `width` and `height` are the frame's.
+void regridVectors(const float* cells, int width, int height, int grid, int targetGrid, float* out, Crew& crew);
+
+}  // namespace vkof::cpu
