@@ -46,6 +46,11 @@ describe.each(MAIN_SETTINGS)('$level, grid $grid', (setting) => {
     expect(compare((await flowOf(scene, setting)).forward, sceneTruth(scene)).outlierRate).toBeLessThan(0.02);
   });
 
+  it("is not held back by the frame's edge, which matches itself", async () => {
+    const scene = { ...SIZE, motion: { x: -50, y: 60 }, seed: 0 };
+    expect(compare((await flowOf(scene, setting)).forward, sceneTruth(scene)).endPointError).toBeLessThan(0.1);
+  });
+
   it('is not misled by a change of light', async () => {
     const scene = { ...SIZE, motion: { x: 7, y: 3 } };
     const [first, second] = scenePair(scene);

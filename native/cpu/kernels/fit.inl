@@ -76,6 +76,18 @@ VKOF_INLINE Floats decayBetween(const Looks& a, const Looks& b) {
   return Floats(kDecay) / (contrast + step + 1.0F);
 }
 
+VKOF_INLINE void prefetchForSums(const FitJob& job, int column, int row) {
+  for (const View<float>& plane : job.columnTerms) prefetchAt(plane, column, row + 1);
+  prefetchAt(job.matches, column, row + 3);
+  prefetchAt(job.opposite, column, row + 3);
+  prefetchAt(job.trust, column, row + 2);
+  prefetchPriorOfPatches(job.prior, column, row + 2);
+  for (const int y : {4 * (row + 2) + 1, 4 * (row + 2) + 2}) {
+    prefetchAt(job.image, 4 * column, y);
+    prefetchAt(job.image, 4 * column + 2 * kLanes, y);
+  }
+}
+
 void sumColumns(const FitJob& job, Rows columns, void* scratch) {
   const int height = job.trust.height;
   auto* running = static_cast<ColumnSums*>(scratch);
@@ -88,6 +100,7 @@ void sumColumns(const FitJob& job, Rows columns, void* scratch) {
   for (int row = 0; row < height; ++row) {
     ColumnSums* sums = running;
     for (int column = columns.begin; column < columns.end; column += kLanes, ++sums) {
+      prefetchForSums(job, column, row);
       const Floats trust = checkedTrust(job, column, row);
       store(job.trust.row(row) + column, trust);
       const Floats above[] = {sums->w.of[0], sums->w.of[1], sums->w.of[2], sums->u.of[0],

@@ -44,7 +44,12 @@ void blurRow(const View<Pixel>& image, int y, int width, uint16_t* __restrict co
   const Pixel* d = image.nearestRow(y + 2);
   const int span = roundUp(width, 32);
   if constexpr (sizeof(Pixel) == 1) {
-    for (int x = 0; x < span; ++x) column[x] = static_cast<uint16_t>(a[x] + d[x] + (b[x] + c[x]) * 3);
+    inRuns(span, [&](ptrdiff_t first, auto count) {
+      prefetchAt(image, static_cast<int>(first), y + 4);
+      prefetchBeyond(out + first, 2 * count);
+      for (ptrdiff_t x = first; x < first + count; ++x)
+        column[x] = static_cast<uint16_t>(a[x] + d[x] + (b[x] + c[x]) * 3);
+    });
   } else {
     for (int x = 0; x < span; ++x) column[x] = binomial(a[x], b[x], c[x], d[x]);
   }
@@ -88,6 +93,8 @@ void describe(const Image& image, const Features& features, Rows rows, void* scr
     const uint16_t* below = image.nearestRow(y + 1);
     auto* out = reinterpret_cast<float*>(features.row(y - 1));
     for (int x = 0; x < image.width; x += 2 * kLanes) {
+      prefetchBeyond(below + x, sizeof(Ints));
+      prefetchBeyond(out + x, 2 * sizeof(Ints));
       const Ints left = loadInts(row + x - 1);
       const Ints right = loadInts(row + x + 1);
       const Ints up = loadInts(above + x);

@@ -170,12 +170,26 @@ void laterPass(const MatchJob& job, int column, int row, bool follows) {
   store(job.result, column, row, search.best());
 }
 
+VKOF_INLINE void prefetchForMatch(const MatchJob& job, int column, int row) {
+  const int step = job.upwards ? -1 : 1;
+  if (job.priorIsPatches) {
+    prefetchAt(job.prior, column, row + step);
+  } else {
+    prefetchPriorOfPatches(job.prior, column, row + step);
+  }
+  if (job.previous.x.data != nullptr) prefetchAt(job.previous, column, row + 2 * step);
+  prefetchAt(job.result, column, row + step);
+}
+
 void match(const MatchJob& job, Rows rows) {
   for (int index = rows.begin; index < rows.end; ++index) {
     const int row = job.upwards ? rows.end - 1 - (index - rows.begin) : index;
     const bool follows = index > rows.begin && (job.upwards ? row + 1 : row) % kScanRows != 0;
     const auto pass = job.previous.x.data == nullptr ? firstPass : laterPass;
-    for (int column = 0; column < job.result.x.width; column += kLanes) pass(job, column, row, follows);
+    for (int column = 0; column < job.result.x.width; column += kLanes) {
+      prefetchForMatch(job, column, row);
+      pass(job, column, row, follows);
+    }
     extendRow(job.result, row);
   }
 }

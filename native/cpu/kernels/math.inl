@@ -79,9 +79,25 @@ VKOF_INLINE void store(const Field& field, int x, int y, Motions motions) {
   store(field.y.row(y) + x, motions.y);
 }
 
+// Asks for an item some rows before a loop gets there. Rows are too short for the processor to see it coming.
+template <typename T>
+VKOF_INLINE void prefetchAt(const View<T>& plane, int x, int y) {
+  prefetch(plane.data, (ptrdiff_t{y} * plane.stride + x) * ptrdiff_t{sizeof(T)});
+}
+
+VKOF_INLINE void prefetchAt(const Field& field, int x, int y) {
+  prefetchAt(field.x, x, y);
+  prefetchAt(field.y, x, y);
+}
+
 // For each patch in a row, the motion of its first cell in a field of the level above.
 VKOF_INLINE Motions priorOfPatches(const Field& cells, int column, int row) {
   return Motions{evensAt(cells.x.row(2 * row) + 2 * column), evensAt(cells.y.row(2 * row) + 2 * column)} * 2.0F;
+}
+
+VKOF_INLINE void prefetchPriorOfPatches(const Field& cells, int column, int row) {
+  prefetchAt(cells, 2 * column, 2 * row);
+  prefetchAt(cells, 2 * column + kLanes, 2 * row);
 }
 
 // For each item of a grid twice as fine, its own coarse item (`reach` 0) or the next nearest in the row (1).

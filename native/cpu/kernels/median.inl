@@ -8,6 +8,8 @@ void medianOfPlane(const View<float>& plane, const View<float>& result, int y) {
   const float* below = plane.nearestRow(y + 1);
   float* out = result.row(y);
   for (int x = 0; x < plane.width; x += kLanes) {
+    prefetchAt(plane, x, y + 2);
+    prefetchAt(result, x, y + 1);
     Floats low[3];
     Floats mid[3];
     Floats high[3];

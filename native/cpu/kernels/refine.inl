@@ -103,6 +103,7 @@ class Refiner {
     const float* towards = plane.nearestRow(y / 2 + (y % 2 * 2 - 1));
     const float* away = plane.nearestRow(y / 2 - (y % 2 * 2 - 1));
     for (int i = 0; i < pairs_; i += kLanes) {
+      prefetchAt(plane, i, y / 2 + 2);
       const Floats centre = load(row + i);
       const Floats level = centre + limitedSlope(load(away + i), centre, load(towards + i)) * 0.25F;
       const Floats tilt = limitedSlope(load(row + i - 1), centre, load(row + i + 1)) * 0.25F;
@@ -147,6 +148,7 @@ class Refiner {
         const Floats upper = between(uppers, across);
         const Floats lower = between(lowers, across);
         const Floats warped = upper + (lower - upper) * (at.y - toFloats(top));
+        prefetchBeyond(first + 2 * i, sizeof(Ints));
         const Floats own = firstPixels(loadInts(first + 2 * i + parity));
         store(means + to, (warped + own) * (0.5F / kGrayUnit));
         store(changes + to, (warped - own) * (1.0F / kGrayUnit));
@@ -294,6 +296,7 @@ class Refiner {
     for (int i = 0; i < pairs_; i += kLanes) {
       const Motions even = Motions{load(flowsX + i), load(flowsY + i)} * scale;
       const Motions odd = Motions{load(flowsX + pitch_ + i), load(flowsY + pitch_ + i)} * scale;
+      prefetchBeyond(out + 4 * i, 4 * sizeof(Floats));
       const int remaining = width_ - 2 * i;
       float* to = remaining < 2 * kLanes ? output() : out + 4 * i;
       storeZipped(to, zipLow(even.x, odd.x), zipLow(even.y, odd.y));

@@ -1,5 +1,14 @@
 // From patches to cells.
 
+VKOF_INLINE void prefetchForSelect(const SelectJob& job, int column, int row) {
+  prefetchAt(job.prior, column, row + 1);
+  prefetchAt(job.result, column, row + 1);
+  prefetchAt(job.support, column, row + 1);
+  prefetchAt(job.matches, column / 2, row / 2 + 2);
+  prefetchAt(job.fit, column / 2, row / 2 + 2);
+  prefetchAt(job.trust, column / 2, row / 2 + 2);
+}
+
 void selectCells(const SelectJob& job, Rows rows) {
   // A motion this close to the best so far is left to the refinement, which is more exact than either.
   constexpr float kDistinctMatch = 0.9F;
@@ -11,14 +20,18 @@ void selectCells(const SelectJob& job, Rows rows) {
   constexpr float kBilinear[] = {9.0F / 16, 3.0F / 16, 3.0F / 16, 1.0F / 16};
   for (int row = rows.begin; row < rows.end; ++row) {
     for (int column = 0; column < job.result.x.width; column += kLanes) {
+      prefetchForSelect(job, column, row);
       const Windows<4> cells(job.first, job.second, column, row);
       const Motions prior = load(job.prior, column, row) * 2.0F;
+      Offsets places;
+      cells.locate(nearest(prior), places);
+      cells.prefetchNext(places);
       Motions best = prior;
       Floats cost = 0.0F;
       bool rated = false;
       const auto consider = [&](Motions motion, Mask wanted, Floats bonus) {
         if (!any(wanted)) return;
-        if (!rated) cost = cells.distance(nearest(prior));
+        if (!rated) cost = cells.distance(places);
         rated = true;
         const Floats tried = select(wanted, cells.distance(nearest(motion)) - bonus, cost);
         best = select(tried < cost, motion, best);
