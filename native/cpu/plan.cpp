@@ -18,7 +18,7 @@ struct Recipe {
 constexpr Recipe kRecipes[] = {
     {{0, 0, 0, 1}, {{3, 0, 2, 6, 1.2F}, {4, 4, 2, 4, 1.2F}, {4, 8, 2, 4, 1.2F}, {4, 8, 3, 4, 1.2F}}},
     {{0, 1, 1, 2}, {{2, 0, 1, 4, 0.7F}, {3, 0, 1, 3, 1.2F}, {3, 6, 2, 4, 1.2F}, {3, 4, 2, 4, 1.2F}}},
-    {{1, 1, 2, 2}, {{2, 0, 1, 4, 0.7F}, {2, 3, 1, 3, 1.2F}, {3, 4, 1, 3, 1.2F}, {3, 4, 2, 3, 1.2F}}},
+    {{1, 1, 2, 2}, {{2, 0, 1, 4, 0.7F}, {2, 0, 1, 3, 1.2F}, {3, 4, 1, 3, 1.2F}, {3, 4, 2, 3, 1.2F}}},
 };
 
 // Halving goes on to level kLowestTop and to a length of kLongestTop, while the shorter side is kShortestHalved or
@@ -28,6 +28,9 @@ constexpr int kLowestTop = 3;
 constexpr int kShortestHalved = 24;
 // A finest level with a shorter side than this would be mostly border.
 constexpr int kShortestFinest = 64;
+// From this level up, a small search is cheap and finds fast motion that the levels above lost, so every plan has one.
+constexpr int kFirstSearched = 3;
+constexpr int kLeastRadius = 3;
 
 // The top has no level above to start from, so it searches widely and refines for longer.
 Effort atTop(Effort effort, int level) {
@@ -51,7 +54,8 @@ Plan makePlan(const Settings& settings) {
   plan.finest = recipe.finest[plan.output];
   while (plan.finest > 0 && side(shorter, plan.finest) < kShortestFinest) --plan.finest;
   for (int level = 0; level <= top; ++level) {
-    const Effort& effort = recipe.efforts[std::clamp(level - plan.finest, 0, 3)];
+    Effort effort = recipe.efforts[std::clamp(level - plan.finest, 0, 3)];
+    if (level >= kFirstSearched) effort.radius = std::max(effort.radius, kLeastRadius);
     plan.stages.push_back(
         {level == top ? atTop(effort, level) : effort, side(settings.width, level), side(settings.height, level)});
   }
