@@ -20,23 +20,30 @@ constexpr int kFewestCellRows = 16;
 
 LevelSolver::LevelSolver(const Plan& plan, int level, const Kernels& kernels, Crew& crew)
     : stage_(plan.stages[level]), level_(level), levelsBelow_(level - plan.finest), kernels_(kernels), crew_(crew) {
-  const int cellColumns = divideUp(stage_.width, 2);
-  const int cellRows = divideUp(stage_.height, 2);
   const int columns = divideUp(stage_.width, 4);
   const int rows = divideUp(stage_.height, 4);
-  // Planes that a session never uses, such as those of backward flow, cost only address space.
   for (Direction& way : ways_) {
     for (FieldPlanes* field : {&way.seeds, &way.matches, &way.spareMatches}) *field = {columns, rows};
     way.trust = {columns, rows};
-    way.downDecay = {columns, rows};
-    for (Plane<float>& term : way.columnTerms) term = {columns, rows};
-    for (FieldPlanes* field : {&way.selected, &way.cells}) *field = {cellColumns, cellRows};
-    way.support = {cellColumns, cellRows};
-    if (level == plan.top()) way.firstGuess = {cellColumns, cellRows};
+    if (level == plan.top()) way.firstGuess = {divideUp(stage_.width, 2), divideUp(stage_.height, 2)};
+  }
+  crew.reserveScratch(scratchBytes(stage_.width, stage_.iterations));
+}
+
+// The counts go up last, so that a call that runs out of memory can be made again.
+void LevelSolver::allocate(int selecting, int refining) {
+  for (; canSelect_ < selecting; ++canSelect_) {
+    Direction& way = ways_[canSelect_];
+    way.downDecay = {way.trust.width, way.trust.height};
+    for (Plane<float>& term : way.columnTerms) term = {way.trust.width, way.trust.height};
+    way.support = {divideUp(stage_.width, 2), divideUp(stage_.height, 2)};
+    for (FieldPlanes* field : {&way.selected, &way.cells}) *field = {way.support.width, way.support.height};
+  }
+  for (; canRefine_ < refining; ++canRefine_) {
+    Direction& way = ways_[canRefine_];
     if (stage_.warps > 1 || levelsBelow_ > 0) way.flow = {stage_.width, stage_.height};
     if (stage_.warps > 1) way.smoothed = {stage_.width, stage_.height};
   }
-  crew.reserveScratch(scratchBytes(stage_.width, stage_.iterations));
 }
 
 Field LevelSolver::prior(int direction) const {
@@ -45,6 +52,10 @@ Field LevelSolver::prior(int direction) const {
 
 void LevelSolver::solve(const BothWays<Pyramid*>& frames, const LevelSolver* above, const Seeds& seeds, int directions,
                         const BothWays<float*>& pairs) {
+  // The finest level only matches in a direction that is not wanted, and for that the cells above it are enough.
+  const int selecting = levelsBelow_ > 0 ? 2 : directions;
+  const int refining = levelsBelow_ > 1 ? 2 : directions;
+  allocate(selecting, refining);
   frames_ = frames;
   above_ = above;
   if (above == nullptr) seeds.sow(ways_[0].firstGuess, ways_[1].firstGuess, 2 << level_, 2 << level_, 0);
@@ -52,10 +63,9 @@ void LevelSolver::solve(const BothWays<Pyramid*>& frames, const LevelSolver* abo
     seeds.sow(ways_[0].seeds, ways_[1].seeds, 4 << level_, 1 << level_, std::numeric_limits<float>::quiet_NaN());
   }
   match(seeds);
-  // The finest level only matches in a direction that is not wanted, and for that the cells above it are enough.
-  fit(levelsBelow_ > 0 ? 2 : directions);
-  select(levelsBelow_ > 0 ? 2 : directions);
-  refine(levelsBelow_ > 1 ? 2 : directions, pairs);
+  fit(selecting);
+  select(selecting);
+  refine(refining, pairs);
 }
 
 void LevelSolver::match(const Seeds& seeds) {

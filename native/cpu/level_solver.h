@@ -51,6 +51,8 @@ class LevelSolver {
     FieldPlanes flow, smoothed;
   };
 
+  // The planes that these numbers of directions need beyond those for matching.
+  void allocate(int selecting, int refining);
   void match(const Seeds& seeds);
   void fit(int directions);
   void select(int directions);
@@ -65,6 +67,8 @@ class LevelSolver {
   const Kernels& kernels_;
   Crew& crew_;
   BothWays<Direction> ways_;
+  int canSelect_ = 0;
+  int canRefine_ = 0;
   BothWays<Pyramid*> frames_{};
   const LevelSolver* above_ = nullptr;
 };
