@@ -8,16 +8,17 @@ import { GRIDS } from '../lib/field/flow-field.js';
 import { computeFlow, type FlowSettings } from '../lib/index.js';
 import { readFlow, readFrame } from '../lib/io/index.js';
 import { type Accuracy, findPairs, measureAccuracy, overallError } from './cpu/accuracy.js';
-import { openSession, reportInstructionSets, reportScaling, reportStalls } from './cpu/engine.js';
+import { openSession, reportInstructionSets, reportScaling } from './cpu/engine.js';
 import { type Footage, makeFootage, readPairs, timePairs } from './cpu/footage.js';
 import { Peer, PRESETS } from './cpu/peer.js';
 import { type PlotPoint, plotErrorAgainstTime } from './cpu/plot.js';
+import { reportStalls } from './cpu/stalls.js';
 import { alternate, type Measure, median, medianRatio, printTable } from './rounds.js';
 
 type Times = Record<string, number[]>;
 type Accuracies = Record<string, Accuracy>;
 
-const ROUNDS = 5;
+const ROUNDS = 7;
 const LAPS = { fast: 4, medium: 1, slow: 1 };
 const OURS = Object.fromEntries(
   (['fast', 'medium', 'slow'] as const).flatMap((level) =>
@@ -113,7 +114,7 @@ try {
   if (folder) drawPlot(times, accuracies);
   else console.log('\nError was not measured. Name a folder of SET/SCENE/{frame1,frame2,flow}.* files for that.');
   await reportInstructionSets(footage);
-  await reportStalls(footage, Object.fromEntries(MATCHES.map(({ ours }) => [ours, OURS[ours]])));
+  await reportStalls(footage);
   await reportScaling(work);
 } finally {
   peer.close();

@@ -1,13 +1,14 @@
 // How the CPU back end behaves apart from any peer.
 import { execFileSync } from 'node:child_process';
-import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { fileURLToPath } from 'node:url';
 import { cpuAddon, INSTRUCTION_SETS } from '../../lib/addon/cpu.js';
 import { createSession, type FlowSettings, type Session } from '../../lib/index.js';
-import { alternate, type Measure, median, medianRatio, printTable, timed } from '../rounds.js';
+import { alternate, type Measure, median, medianRatio, printTable } from '../rounds.js';
 import { type Footage, makeFootage, readPairs, timePairs } from './footage.js';
 
-const ROUNDS = 3;
+const ROUNDS = 5;
+// Each entrant does at least this much in a round, or a small frame would be timed on the cold caches that a large one left.
+const PIXELS_PER_ROUND = 8 * 1920 * 1080;
 const SIZES = { '480p': [854, 480], '1080p': [1920, 1080], '4K': [3840, 2160], '8K': [7680, 4320] } as const;
 const MEMORY_SCRIPT = fileURLToPath(new URL('memory.ts', import.meta.url));
 
@@ -20,7 +21,8 @@ export function openSession({ width, height }: Footage, settings: FlowSettings =
 async function race(entrants: [name: string, Session, Footage][]): Promise<Record<string, number[]>> {
   const rivals = entrants.map(([name, session, footage]): [string, Measure] => {
     const pairs = readPairs(footage);
-    return [name, () => timePairs(session, pairs)];
+    const laps = Math.ceil(PIXELS_PER_ROUND / (footage.width * footage.height * pairs.length));
+    return [name, () => timePairs(session, pairs, laps)];
   });
   const times = await alternate(Object.fromEntries(rivals), ROUNDS);
   await Promise.all(entrants.map(([, session]) => session.close()));
@@ -64,25 +66,4 @@ export async function reportInstructionSets(footage: Footage): Promise<void> {
     `${medianRatio(times.baseline, samples).toFixed(2)}×`,
   ]);
   printTable('Instruction sets, at 1080p, medium, grid 2', ['kernels', 'time', 'speed'], rows);
-}
-
-/** Prints how late a 1 ms timer runs while pairs are computed, and how long `dense()` holds the event loop. */
-export async function reportStalls(footage: Footage, rivals: Record<string, FlowSettings>): Promise<void> {
-  const pairs = readPairs(footage);
-  const rows: string[][] = [];
-  for (const [name, settings] of Object.entries(rivals)) {
-    const session = await openSession(footage, settings);
-    const { forward } = await session.compute(...pairs[0]);
-    const delays = monitorEventLoopDelay({ resolution: 1 });
-    delays.enable();
-    for (let pair = 0, end = performance.now() + 2000; performance.now() < end; pair++) {
-      await session.compute(...pairs[pair % pairs.length]);
-    }
-    delays.disable();
-    await session.close();
-    const { dense } = await alternate({ dense: () => timed(() => forward.dense()) }, 20);
-    const figures = [delays.percentile(99) / 1e6 - 1, delays.max / 1e6 - 1, median(dense)];
-    rows.push([name, ...figures.map((time) => `${time.toFixed(1)} ms`)]);
-  }
-  printTable('Event-loop stall at 1080p', ['setting', '`compute`, 99th percentile', 'longest', '`dense()`'], rows);
 }
