@@ -93,8 +93,10 @@ void describe(const Image& image, const Features& features, Rows rows, void* scr
     const uint16_t* below = image.nearestRow(y + 1);
     auto* out = reinterpret_cast<float*>(features.row(y - 1));
     for (int x = 0; x < image.width; x += 2 * kLanes) {
-      prefetchBeyond(below + x, sizeof(Ints));
-      prefetchBeyond(out + x, 2 * sizeof(Ints));
+      if constexpr (kPrefetches) {
+        prefetchBeyond(below + x, sizeof(Ints));
+        prefetchBeyond(out + x, 2 * sizeof(Ints));
+      }
       const Ints left = loadInts(row + x - 1);
       const Ints right = loadInts(row + x + 1);
       const Ints up = loadInts(above + x);

@@ -79,10 +79,13 @@ VKOF_INLINE void store(const Field& field, int x, int y, Motions motions) {
   store(field.y.row(y) + x, motions.y);
 }
 
+// With narrow vectors the arithmetic takes longer than memory does, and asking ahead only adds to it.
+constexpr bool kPrefetches = kLanes >= 8;
+
 // Asks for an item some rows before a loop gets there. Rows are too short for the processor to see it coming.
 template <typename T>
 VKOF_INLINE void prefetchAt(const View<T>& plane, int x, int y) {
-  prefetch(plane.data, (ptrdiff_t{y} * plane.stride + x) * ptrdiff_t{sizeof(T)});
+  if constexpr (kPrefetches) prefetch(plane.data, (ptrdiff_t{y} * plane.stride + x) * ptrdiff_t{sizeof(T)});
 }
 
 VKOF_INLINE void prefetchAt(const Field& field, int x, int y) {

@@ -141,14 +141,14 @@ class Refiner {
         offsets.set(top * second.stride + left);
         // Each parity asks for one of the two rows that the next row but one will need.
         const ptrdiff_t ahead = (4 + parity) * ptrdiff_t{second.stride} * kPixelBytes;
-        for (int lane = 0; lane < kLanes; lane += 8) prefetch(second.data + offsets.at[lane], ahead);
+        for (int lane = 0; kPrefetches && lane < kLanes; lane += 8) prefetch(second.data + offsets.at[lane], ahead);
         Ints uppers;
         Ints lowers;
         gatherTwice<uint16_t>(second.data, secondBelow, offsets, uppers, lowers);
         const Floats upper = between(uppers, across);
         const Floats lower = between(lowers, across);
         const Floats warped = upper + (lower - upper) * (at.y - toFloats(top));
-        prefetchBeyond(first + 2 * i, sizeof(Ints));
+        if constexpr (kPrefetches) prefetchBeyond(first + 2 * i, sizeof(Ints));
         const Floats own = firstPixels(loadInts(first + 2 * i + parity));
         store(means + to, (warped + own) * (0.5F / kGrayUnit));
         store(changes + to, (warped - own) * (1.0F / kGrayUnit));
@@ -296,7 +296,7 @@ class Refiner {
     for (int i = 0; i < pairs_; i += kLanes) {
       const Motions even = Motions{load(flowsX + i), load(flowsY + i)} * scale;
       const Motions odd = Motions{load(flowsX + pitch_ + i), load(flowsY + pitch_ + i)} * scale;
-      prefetchBeyond(out + 4 * i, 4 * sizeof(Floats));
+      if constexpr (kPrefetches) prefetchBeyond(out + 4 * i, 4 * sizeof(Floats));
       const int remaining = width_ - 2 * i;
       float* to = remaining < 2 * kLanes ? output() : out + 4 * i;
       storeZipped(to, zipLow(even.x, odd.x), zipLow(even.y, odd.y));

@@ -34,7 +34,7 @@ class Windows {
   VKOF_INLINE void prefetchNext(const Offsets& places) const {
     constexpr int kItem = sizeof(uint32_t);
     const auto toNext = [&](int row) { return (row * ptrdiff_t{stride_} + kLanes * kStep) * kItem; };
-    for (int lane = 0; lane < kLanes; lane += kCacheLine / (kStep * kItem)) {
+    for (int lane = 0; kPrefetches && lane < kLanes; lane += kCacheLine / (kStep * kItem)) {
       for (int row = -1; row < 4; ++row) prefetch(second_ + places.at[lane], toNext(row));
       for (int row = 0; row < 4; row += 2) prefetch(first_ + lane * kStep, toNext(row));
     }
