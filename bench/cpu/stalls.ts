@@ -1,7 +1,7 @@
 // How long the event loop waits while 1080p pairs are computed.
 import { createHistogram } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { CallOptions, FlowSettings } from '../../lib/index.js';
+import type { CallOptions, FlowField, FlowSettings } from '../../lib/index.js';
 import { printTable } from '../rounds.js';
 import { openSession } from './engine.js';
 import { type Footage, readPairs } from './footage.js';
@@ -33,23 +33,30 @@ export async function reportStalls(footage: Footage): Promise<void> {
   const pairs = readPairs(footage);
   const loads: Load[] = [{ name: 'nothing', step: () => sleep(10) }];
   const closers: (() => Promise<void>)[] = [];
-  const add = async (name: string, settings: FlowSettings, call: CallOptions = {}, dense = false): Promise<void> => {
+  const add = async (
+    name: string,
+    settings: FlowSettings,
+    call: CallOptions = {},
+    use?: (field: FlowField) => unknown,
+  ): Promise<void> => {
     const session = await openSession(footage, settings);
     closers.push(() => session.close());
     let count = 0;
     const step = async (): Promise<unknown> => {
       const { forward } = await session.compute(...pairs[count++ % pairs.length], call);
-      return dense ? forward.dense() : forward;
+      return use?.(forward);
     };
     loads.push({ name, step });
   };
   await using guesser = await openSession(footage, { level: 'fast', grid: 1 });
   const hint = (await guesser.compute(...pairs[0])).forward;
+  const target = new Float32Array(hint.vectors.length);
   const regions = [{ x: 0, y: 0, width: 256, height: 256 }];
   await add('fast, grid 4', { level: 'fast', grid: 4 });
   await add('medium, grid 2', { level: 'medium', grid: 2 });
   await add('slow, grid 1', { level: 'slow', grid: 1 });
-  await add('fast, grid 4, then dense()', { level: 'fast', grid: 4 }, {}, true);
+  await add('fast, grid 4, then dense()', { level: 'fast', grid: 4 }, {}, (field) => field.dense());
+  await add('fast, grid 4, then dense(target)', { level: 'fast', grid: 4 }, {}, (field) => field.dense(target));
   await add(
     'fast, grid 1, a region, both ways',
     { level: 'fast', grid: 1, allowRegions: true, backward: true },
