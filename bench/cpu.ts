@@ -1,8 +1,10 @@
 // The CPU back end against OpenCV's DIS: cpu.ts [FOLDER OF PAIRS]. With the folder it also measures error, and draws
 // docs/error-against-time.svg. Needs ffmpeg and Debian's python3-opencv and opencv-doc.
+import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { cpuDeviceName } from '../lib/backends/cpu.js';
 import { GRIDS } from '../lib/field/flow-field.js';
 import { computeFlow, type FlowSettings } from '../lib/index.js';
@@ -12,7 +14,6 @@ import { openSession, reportInstructionSets, reportScaling } from './cpu/engine.
 import { type Footage, makeFootage, readPairs, timePairs } from './cpu/footage.js';
 import { Peer, PRESETS } from './cpu/peer.js';
 import { type PlotPoint, plotErrorAgainstTime } from './cpu/plot.js';
-import { reportStalls } from './cpu/stalls.js';
 import { alternate, type Measure, median, medianRatio, printTable } from './rounds.js';
 
 type Times = Record<string, number[]>;
@@ -30,6 +31,7 @@ const MATCHES = [
   { ours: 'medium, grid 2', theirs: 'DIS medium', target: '3×, no worse' },
   { ours: 'slow, grid 1', theirs: 'DIS medium', target: '0.5×, no worse, outliers 0.75' },
 ];
+const STALLS_SCRIPT = fileURLToPath(new URL('cpu/stalls.ts', import.meta.url));
 const PLOT = new URL('../docs/error-against-time.svg', import.meta.url);
 
 const work = mkdtempSync(join(tmpdir(), 'vk-optical-flow-bench-'));
@@ -114,7 +116,7 @@ try {
   if (folder) drawPlot(times, accuracies);
   else console.log('\nError was not measured. Name a folder of SET/SCENE/{frame1,frame2,flow}.* files for that.');
   await reportInstructionSets(footage);
-  await reportStalls(footage);
+  execFileSync(process.execPath, [...process.execArgv, STALLS_SCRIPT, footage.path], { stdio: 'inherit' });
   await reportScaling(work);
 } finally {
   peer.close();
