@@ -65,7 +65,7 @@ export interface VulkanAddon {
   getBufferMemoryRequirements(buffer: Native): Requirements;
   bindBufferMemory(buffer: Native, memory: Native): void;
   writeBytes(buffer: Native, offset: number, data: ArrayBufferView): void;
-  /** The threads, the caller's among them, that share the work of `writeFrame`. */
+  /** The threads, the caller's among them, that share the work of `writeFrame` and `writeVectors`. */
   createStagers(threads: number): Native;
   writeFrame(stagers: Native, buffer: Native, format: FrameFormat, frame: CheckedFrame): void;
   writeVectors(stagers: Native, buffer: Native, format: number, vectors: Float32Array): void;
