@@ -2,8 +2,8 @@
 
 #include "cpu/kernels/math.inl"
 // Parts of other kernels.
+#include "cpu/kernels/feature_windows.inl"
 #include "cpu/kernels/trust.inl"
-#include "cpu/kernels/windows.inl"
 // The rest.
 #include "cpu/kernels/color.inl"
 #include "cpu/kernels/cost.inl"
