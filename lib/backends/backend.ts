@@ -64,7 +64,7 @@ export interface BackendConfig {
 
 /** What varies from pair to pair. */
 export interface PairRequest {
-  /** The session's own copy of the hint: an x, y pair for each cell of `hintGrid`, NaN where there is none. */
+  /** The session's own copy of the hint: an x, y pair for each cell of the back end's hint grid, NaN where there is none. */
   readonly hint?: Float32Array;
   /** The back end may skip the rest of the frame. The session masks it either way. */
   readonly regions?: readonly Region[];
@@ -99,6 +99,8 @@ export interface Backend<Loaded extends LoadedFrame = LoadedFrame> {
   readonly device: string;
   /** The most pairs that the session may have in flight: enough to keep the engine busy. */
   readonly depth: number;
+  /** The grid at which it takes hints, where that is not the session's own `hintGrid`. */
+  readonly hintGrid?: Grid;
   /** Copies the frame before it returns, so the caller's memory is never read while a script could free it. */
   load(frame: CheckedFrame): Loaded;
   compute(first: Loaded, second: Loaded, request: PairRequest): Promise<PairResult>;

@@ -1,6 +1,7 @@
 import { cpus } from 'node:os';
 import { type CpuEngine, type CpuFrame, cpuAddon } from '../addon/cpu.js';
 import { addon } from '../addon/load.js';
+import type { Grid } from '../field/flow-field.js';
 import type { CheckedFrame } from '../field/frame.js';
 import { inSlices } from '../field/slices.js';
 import {
@@ -18,6 +19,9 @@ interface LoadedCpuFrame extends LoadedFrame {
   readonly handle: CpuFrame;
 }
 
+// The estimator reads a hint once for each patch of 4×4 pixels or more, so a finer one is not worth copying.
+const FINEST_HINT_GRID = 4;
+
 let processor: string | undefined;
 
 /** The processor's name and the instruction set in use. */
@@ -31,6 +35,7 @@ class CpuBackend implements Backend<LoadedCpuFrame> {
   readonly device = cpuDeviceName();
   // One pair runs while the next waits, so the threads never idle.
   readonly depth = 2;
+  readonly hintGrid?: Grid;
   readonly #native = cpuAddon();
   readonly #config: BackendConfig;
   readonly #engine: CpuEngine;
@@ -40,6 +45,7 @@ class CpuBackend implements Backend<LoadedCpuFrame> {
   constructor(config: BackendConfig) {
     const { width, height, grid, level, threads } = config;
     this.#config = config;
+    if (config.hintGrid && config.hintGrid < FINEST_HINT_GRID) this.hintGrid = FINEST_HINT_GRID;
     this.#engine = this.#native.createEngine(width, height, grid, LEVELS.indexOf(level), threads);
   }
 
@@ -58,7 +64,8 @@ class CpuBackend implements Backend<LoadedCpuFrame> {
   }
 
   async compute(first: LoadedCpuFrame, second: LoadedCpuFrame, pair: PairRequest): Promise<PairResult> {
-    const { backward, cost, hintGrid } = this.#config;
+    const { backward, cost } = this.#config;
+    const hintGrid = this.hintGrid ?? this.#config.hintGrid;
     const request = { backward, cost, hintGrid, hint: pair.hint, temporalHints: pair.temporalHints };
     const maps = await this.#native.estimate(this.#engine, first.handle, second.handle, request);
     return {

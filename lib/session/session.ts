@@ -35,7 +35,7 @@ export class Session implements AsyncDisposable {
     this.height = config.height;
     this.grid = config.grid;
     this.level = config.level;
-    this.#scheduler = new Scheduler(backend, config);
+    this.#scheduler = new Scheduler(backend, { ...config, hintGrid: backend.hintGrid ?? config.hintGrid });
   }
 
   /** The flow of one pair. Calls may overlap. The frames' `data` may be reused once the promise settles. */

@@ -106,12 +106,9 @@ Napi::Value estimate(const Napi::CallbackInfo& info) {
   request.temporalHints = flag("temporalHints");
   std::vector<float> hint;
   if (const Napi::Value given = options.Get("hint"); !isAbsent(given)) {
-    const cpu::Settings& frame = engine->settings;
-    const int grid = toGrid(options.Get("hintGrid"));
-    request.hintGrid = std::max(grid, cpu::kFinestUsefulHintGrid);
-    hint.resize(2 * cellCount(frame.width, frame.height, request.hintGrid));
-    cpu::regridVectors(toVectors(given, frame, grid).data(), frame.width, frame.height, grid, request.hintGrid,
-                       hint.data(), Environment::of(info.Env()).crew());
+    request.hintGrid = toGrid(options.Get("hintGrid"));
+    const auto vectors = toVectors(given, engine->settings, request.hintGrid);
+    hint.assign(vectors.begin(), vectors.end());
   }
 
   const size_t cells = cellCount(engine->settings.width, engine->settings.height, engine->settings.grid);

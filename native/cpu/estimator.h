@@ -21,9 +21,6 @@ struct Settings {
 // A frame's luma and all that is derived from it, so that a stream prepares each frame once.
 class Pyramid;
 
-// A hint is read once for each patch of 4x4 pixels or more.
-constexpr int kFinestUsefulHintGrid = 4;
-
 // Maps have ceil(size / grid) cells a side. Vectors are x, y pairs in frame pixels.
 struct Request {
   const float* hint = nullptr;  // Optional; NaN where there is no hint.
