@@ -99,7 +99,7 @@ export interface Backend<Loaded extends LoadedFrame = LoadedFrame> {
   readonly device: string;
   /** The most pairs that the session may have in flight: enough to keep the engine busy. */
   readonly depth: number;
-  /** The grid at which it takes hints, where that is not the session's own `hintGrid`. */
+  /** The grid at which it takes hints. Default: the session's own `hintGrid`. */
   readonly hintGrid?: Grid;
   /** Copies the frame before it returns, so the caller's memory is never read while a script could free it. */
   load(frame: CheckedFrame): Loaded;

@@ -43,9 +43,9 @@ class CpuBackend implements Backend<LoadedCpuFrame> {
   readonly #spareFrames: CpuFrame[] = [];
 
   constructor(config: BackendConfig) {
-    const { width, height, grid, level, threads } = config;
+    const { width, height, grid, level, hintGrid, threads } = config;
     this.#config = config;
-    if (config.hintGrid && config.hintGrid < FINEST_HINT_GRID) this.hintGrid = FINEST_HINT_GRID;
+    this.hintGrid = hintGrid && hintGrid < FINEST_HINT_GRID ? FINEST_HINT_GRID : hintGrid;
     this.#engine = this.#native.createEngine(width, height, grid, LEVELS.indexOf(level), threads);
   }
 
@@ -65,8 +65,7 @@ class CpuBackend implements Backend<LoadedCpuFrame> {
 
   async compute(first: LoadedCpuFrame, second: LoadedCpuFrame, pair: PairRequest): Promise<PairResult> {
     const { backward, cost } = this.#config;
-    const hintGrid = this.hintGrid ?? this.#config.hintGrid;
-    const request = { backward, cost, hintGrid, hint: pair.hint, temporalHints: pair.temporalHints };
+    const request = { backward, cost, hintGrid: this.hintGrid, hint: pair.hint, temporalHints: pair.temporalHints };
     const maps = await this.#native.estimate(this.#engine, first.handle, second.handle, request);
     return {
       forward: await this.#toMaps(maps.forward, maps.forwardCost),

@@ -4,7 +4,7 @@
 // The weight that survives a step between like patches, and the contrast in gray levels that halves it.
 constexpr float kDecay = 0.83F;
 constexpr float kHalvingContrast = 33;
-// An edge in the prior counts too: as that contrast for each 2.5 pixels of a step past the first 1.5, up to four times.
+// A step in the prior is an edge too. Past a gentle one, so many pixels halve the weight, up to a cap in those units.
 constexpr float kGentleStep = 1.5F;
 constexpr float kHalvingStep = 2.5F;
 constexpr float kStrongestStep = 4;
