@@ -27,9 +27,9 @@ if(VKOF_SANITIZE)
 endif()
 
 # The estimator is a library of its own, as the test driver links it too.
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS native/sources.txt)
-file(STRINGS native/sources.txt cpu_sources REGEX "^native/cpu/")
-file(STRINGS native/sources.txt addon_sources REGEX "^native/(addon|vulkan)/")
+file(GLOB_RECURSE cpu_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} native/cpu/*.cpp)
+file(GLOB_RECURSE addon_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} native/*.cpp)
+list(FILTER addon_sources EXCLUDE REGEX "^native/(cpu|platform)/")
 
 add_library(vkof_cpu STATIC ${cpu_sources})
 target_include_directories(vkof_cpu PUBLIC native)
@@ -46,7 +46,7 @@ target_compile_definitions(vk_optical_flow PRIVATE
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 target_link_libraries(vk_optical_flow PRIVATE vkof_cpu ${CMAKE_JS_LIB} ${CMAKE_DL_LIBS})
 if(WIN32)
-  target_sources(vk_optical_flow PRIVATE native/addon/windows_pin.cpp)
+  target_sources(vk_optical_flow PRIVATE native/platform/windows_pin.cpp)
 endif()
 if(MINGW)
   include(scripts/mingw/node-api.cmake)

@@ -7,9 +7,7 @@
   'targets': [
     {
       'target_name': 'vk_optical_flow',
-      'sources': [
-        '<!@(node -p "String(fs.readFileSync(process.argv[1]))" native/sources.txt)',
-      ],
+      'sources': ['<!@(node native/list-sources.cjs)'],
       'include_dirs': ['native', '<!(node -p "require(\'node-addon-api\').include_dir")'],
       'defines': ['NDEBUG', 'NAPI_VERSION=8', 'NAPI_CPP_EXCEPTIONS', 'NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS'],
 
@@ -48,10 +46,10 @@
           'ldflags': ['-Wl,-z,nodelete'],
         }],
         ['OS=="linux" and prebuild==1', {
-          'sources': ['native/addon/old_libstdcxx.cpp'],
+          'sources': ['native/platform/old_libstdcxx.cpp'],
         }],
         ['OS=="win"', {
-          'sources': ['native/addon/windows_pin.cpp'],
+          'sources': ['native/platform/windows_pin.cpp'],
           'defines!': ['_HAS_EXCEPTIONS=0'],
           'defines': ['_HAS_EXCEPTIONS=1', 'NOMINMAX'],
         }],

@@ -29,7 +29,9 @@ describe('the tarball', () => {
     const expected =
       /^(package\.json|README\.md|LICENSE|binding\.gyp|docs\/[\w-]+\.md|dist\/.*|native\/.*|prebuilds\/.*\.node)$/;
     const files = await filesOf(tarball);
-    expect(files).toEqual(expect.arrayContaining(['LICENSE', 'binding.gyp', 'dist/index.js', 'native/sources.txt']));
+    expect(files).toEqual(
+      expect.arrayContaining(['LICENSE', 'binding.gyp', 'dist/index.js', 'native/addon/addon.cpp']),
+    );
     expect(files.filter((file) => !expected.test(file) || /\btests?\b|test_driver/.test(file))).toEqual([]);
   });
 
