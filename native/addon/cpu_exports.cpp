@@ -134,7 +134,7 @@ Napi::Value upsampleVectors(const Napi::CallbackInfo& info) {
                                  ? newUninitializedArray<float>(info.Env(), 2 * cellCount(shape.width, shape.height, 1))
                                  : info[4];
   cpu::upsampleVectors(toVectors(info[0], shape, shape.grid).data(), shape.width, shape.height, shape.grid,
-                       toVectors(target, shape, 1).data(), Environment::of(info.Env()).crew());
+                       toVectors(target, shape, 1).data(), Environment::of(info.Env()).rowThreads());
   return target;
 }
 
@@ -143,7 +143,7 @@ Napi::Value regridVectors(const Napi::CallbackInfo& info) {
   const int targetGrid = toGrid(info[4]);
   auto result = newUninitializedArray<float>(info.Env(), 2 * cellCount(shape.width, shape.height, targetGrid));
   cpu::regridVectors(toVectors(info[0], shape, shape.grid).data(), shape.width, shape.height, shape.grid, targetGrid,
-                     result.Data(), Environment::of(info.Env()).crew());
+                     result.Data(), Environment::of(info.Env()).rowThreads());
   return result;
 }
 

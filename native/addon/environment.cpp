@@ -91,11 +91,11 @@ void Environment::addWorker(const std::shared_ptr<Worker>& worker) {
   workers_.push_back(worker);
 }
 
-cpu::Crew& Environment::crew() {
+cpu::RowThreads& Environment::rowThreads() {
   // The work is all memory traffic, which a few threads saturate.
   constexpr unsigned kMostThreads = 4;
-  if (crew_) return *crew_;
-  return crew_.emplace(shutDown_ ? 1 : std::clamp(std::thread::hardware_concurrency(), 1U, kMostThreads));
+  if (rowThreads_) return *rowThreads_;
+  return rowThreads_.emplace(shutDown_ ? 1 : std::clamp(std::thread::hardware_concurrency(), 1U, kMostThreads));
 }
 
 void Environment::shutdown() {
@@ -106,7 +106,7 @@ void Environment::shutdown() {
   for (const auto& known : workers_) {
     if (const auto worker = known.lock()) worker->join();
   }
-  crew_.reset();
+  rowThreads_.reset();
   completed_.clear();
   jobs_.clear();
   for (HandleSlot* slot : *handles_) slot->object.reset();

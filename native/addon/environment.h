@@ -12,7 +12,7 @@
 #include <unordered_set>
 #include <vector>
 
-#include "cpu/crew.h"
+#include "cpu/row_threads.h"
 
 namespace vkof::addon {
 
@@ -60,7 +60,7 @@ class Environment {
   [[nodiscard]] const std::shared_ptr<std::unordered_set<HandleSlot*>>& handles() const { return handles_; }
 
   // Threads for work that the JavaScript thread waits for.
-  cpu::Crew& crew();
+  cpu::RowThreads& rowThreads();
 
   // Joins every thread, then frees every native object. Pending promises never settle.
   void shutdown();
@@ -76,7 +76,7 @@ class Environment {
   std::vector<std::weak_ptr<Worker>> workers_;
   // Shared with the handles' finalizers, which may run after this object is gone.
   std::shared_ptr<std::unordered_set<HandleSlot*>> handles_ = std::make_shared<std::unordered_set<HandleSlot*>>();
-  std::optional<cpu::Crew> crew_;
+  std::optional<cpu::RowThreads> rowThreads_;
   bool shutDown_ = false;
 
   std::mutex completedMutex_;

@@ -6,7 +6,7 @@
 
 namespace vkof::cpu {
 
-void upsampleVectors(const float* cells, int width, int height, int grid, float* out, Crew& crew) {
+void upsampleVectors(const float* cells, int width, int height, int grid, float* out, RowThreads& rowThreads) {
   const size_t pixels = static_cast<size_t>(width) * height;
   if (grid == 1) {
     std::memmove(out, cells, pixels * 2 * sizeof(float));
@@ -18,8 +18,8 @@ void upsampleVectors(const float* cells, int width, int height, int grid, float*
 
   const Kernels& kernels = bestKernels();
   const UpsampleJob job{copy.empty() ? cells : copy.data(), grid, out, width, height};
-  crew.reserveScratch(scratchBytes(width, 0));
-  crew.shareThinly(width, height, [&](Rows rows, void* scratch) { kernels.upsample(job, rows, scratch); });
+  rowThreads.reserveScratch(scratchBytes(width, 0));
+  rowThreads.shareThinly(width, height, [&](Rows rows, void* scratch) { kernels.upsample(job, rows, scratch); });
 }
 
 }  // namespace vkof::cpu

@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cstddef>
 
-#include "cpu/crew.h"
+#include "cpu/row_threads.h"
 
 // From one item a cell to one a pixel. `width` and `height` are the frame's.
 namespace vkof::cpu {
 
 // Interpolates x, y pairs between cell centres. A pixel is NaN exactly where its own cell is. The arrays may overlap.
-void upsampleVectors(const float* cells, int width, int height, int grid, float* out, Crew& crew);
+void upsampleVectors(const float* cells, int width, int height, int grid, float* out, RowThreads& rowThreads);
 
 // Gives each pixel its own cell's item.
 template <typename T>

@@ -41,15 +41,15 @@ struct Estimator::State {
         rows(divideUp(given.height, given.grid)),
         plan(makePlan(given)),
         kernels(bestKernels()),
-        crew(given.threads, kPollBetweenSteps),
+        rowThreads(given.threads, kPollBetweenSteps),
         seeds(given) {}
 
   // Left to the first pair, so that it happens on the thread that estimates.
   void allocate() {
-    crew.reserveScratch(scratchBytes(settings.width, 0));
+    rowThreads.reserveScratch(scratchBytes(settings.width, 0));
     solvers.reserve(plan.stages.size());
     for (int level = plan.top() - static_cast<int>(solvers.size()); level >= plan.finest; --level) {
-      solvers.emplace_back(plan, level, kernels, crew);
+      solvers.emplace_back(plan, level, kernels, rowThreads);
     }
   }
 
@@ -63,7 +63,7 @@ struct Estimator::State {
 
   void writeVectors(const float* pairs, float* out) {
     if (pairs == out) return;
-    crew.share(1, rows, kFewestRows, [&](int, Rows band, void* scratch) {
+    rowThreads.share(1, rows, kFewestRows, [&](int, Rows band, void* scratch) {
       if (plan.finest > plan.output) {
         kernels.upsample({pairs, 1 << (plan.finest - plan.output), out, columns, rows}, band, scratch);
       } else {
@@ -74,7 +74,7 @@ struct Estimator::State {
 
   void writeCost(const View<float>& costs, uint8_t* out) {
     const auto nearest = [&](int cell) { return (cell * settings.grid + settings.grid / 2) >> (plan.finest + 1); };
-    crew.share(1, rows, kFewestRows, [&](int, Rows band, void*) {
+    rowThreads.share(1, rows, kFewestRows, [&](int, Rows band, void*) {
       for (int y = band.begin; y < band.end; ++y) {
         const float* from = costs.nearestRow(nearest(y));
         uint8_t* to = out + static_cast<size_t>(y) * columns;
@@ -89,9 +89,9 @@ struct Estimator::State {
   const int rows;
   const Plan plan;
   const Kernels& kernels;
-  Crew crew;
-  std::mutex crewInUse;
-  Crew loader{1};  // Loads frames while the crew is busy.
+  RowThreads rowThreads;
+  std::mutex threadsInUse;
+  RowThreads loader{1};  // Loads frames while the other threads are busy.
   Seeds seeds;
   std::vector<LevelSolver> solvers;  // The top level first.
   BothWays<std::vector<float>> solved;
@@ -105,13 +105,13 @@ std::shared_ptr<Pyramid> Estimator::makePyramid() const {
 }
 
 void Estimator::load(const FrameView& frame, Pyramid& pyramid) const {
-  const std::unique_lock crewIsFree(state_->crewInUse, std::try_to_lock);
-  pyramid.load(frame, crewIsFree ? state_->crew : state_->loader);
+  const std::unique_lock threadsAreFree(state_->threadsInUse, std::try_to_lock);
+  pyramid.load(frame, threadsAreFree ? state_->rowThreads : state_->loader);
 }
 
 void Estimator::estimate(Pyramid& first, Pyramid& second, const Request& request) {
   State& state = *state_;
-  const std::lock_guard lock(state.crewInUse);
+  const std::lock_guard lock(state.threadsInUse);
   const BothWays<float*> results{request.forward, request.backward};
   const BothWays<uint8_t*> costs{request.forwardCost, request.backwardCost};
   const int directions = request.backward != nullptr ? 2 : 1;
@@ -120,14 +120,14 @@ void Estimator::estimate(Pyramid& first, Pyramid& second, const Request& request
     pairs[direction] = state.finestPairs(direction, results[direction]);
   }
   state.allocate();
-  state.crew.obey(request.cancelled);
+  state.rowThreads.obey(request.cancelled);
   state.seeds.begin(request);
-  Pyramid::complete(first, second, directions == 2, state.crew);
+  Pyramid::complete(first, second, directions == 2, state.rowThreads);
 
   const LevelSolver* above = nullptr;
   for (LevelSolver& solver : state.solvers) {
     solver.solve({&first, &second}, above, state.seeds, directions, pairs);
-    if (state.crew.cancelled()) return;
+    if (state.rowThreads.cancelled()) return;
     above = &solver;
   }
   for (int direction = 0; direction < directions; ++direction) {
@@ -135,7 +135,7 @@ void Estimator::estimate(Pyramid& first, Pyramid& second, const Request& request
     if (costs[direction] == nullptr) continue;
     state.writeCost(state.solvers.back().rate(direction, pairs[direction]), costs[direction]);
   }
-  if (!state.crew.cancelled()) state.seeds.remember(request.forward);
+  if (!state.rowThreads.cancelled()) state.seeds.remember(request.forward);
 }
 
 }  // namespace vkof::cpu

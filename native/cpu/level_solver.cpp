@@ -18,8 +18,12 @@ constexpr int kFewestCellRows = 16;
 
 }  // namespace
 
-LevelSolver::LevelSolver(const Plan& plan, int level, const Kernels& kernels, Crew& crew)
-    : stage_(plan.stages[level]), level_(level), levelsBelow_(level - plan.finest), kernels_(kernels), crew_(crew) {
+LevelSolver::LevelSolver(const Plan& plan, int level, const Kernels& kernels, RowThreads& rowThreads)
+    : stage_(plan.stages[level]),
+      level_(level),
+      levelsBelow_(level - plan.finest),
+      kernels_(kernels),
+      rowThreads_(rowThreads) {
   const int columns = divideUp(stage_.width, 4);
   const int rows = divideUp(stage_.height, 4);
   for (Direction& way : ways_) {
@@ -27,7 +31,7 @@ LevelSolver::LevelSolver(const Plan& plan, int level, const Kernels& kernels, Cr
     way.trust = {columns, rows};
     if (level == plan.top()) way.firstGuess = {divideUp(stage_.width, 2), divideUp(stage_.height, 2)};
   }
-  crew.reserveScratch(scratchBytes(stage_.width, stage_.iterations));
+  rowThreads.reserveScratch(scratchBytes(stage_.width, stage_.iterations));
 }
 
 // The counts go up last, so that a call that runs out of memory can be made again.
@@ -70,7 +74,7 @@ void LevelSolver::solve(const BothWays<Pyramid*>& frames, const LevelSolver* abo
 
 void LevelSolver::match(const Seeds& seeds) {
   for (int pass = 0; pass < stage_.passes; ++pass) {
-    crew_.share(2, ways_[0].trust.height, kScanRows, [&](int direction, Rows rows, void*) {
+    rowThreads_.share(2, ways_[0].trust.height, kScanRows, [&](int direction, Rows rows, void*) {
       const Direction& way = ways_[direction];
       MatchJob job{features(direction), features(1 - direction)};
       job.priorIsPatches = levelsBelow_ == 0 && above_ != nullptr;
@@ -103,22 +107,22 @@ void LevelSolver::fit(int directions) {
     std::copy(way.columnTerms.begin(), way.columnTerms.end(), jobs[direction].columnTerms);
     jobs[direction].result = way.spareMatches;
   }
-  crew_.share(directions, ways_[0].trust.width, 2 * kMostLanes, [&](int direction, Rows columns, void* scratch) {
+  rowThreads_.share(directions, ways_[0].trust.width, 2 * kMostLanes, [&](int direction, Rows columns, void* scratch) {
     kernels_.sumColumns(jobs[direction], columns, scratch);
   });
-  crew_.share(directions, ways_[0].trust.height, kMostLanes,
-              [&](int direction, Rows rows, void* scratch) { kernels_.fitRows(jobs[direction], rows, scratch); });
+  rowThreads_.share(directions, ways_[0].trust.height, kMostLanes,
+                    [&](int direction, Rows rows, void* scratch) { kernels_.fitRows(jobs[direction], rows, scratch); });
 }
 
 void LevelSolver::select(int directions) {
   const int height = ways_[0].support.height;
-  crew_.share(directions, height, kFewestCellRows, [&](int direction, Rows rows, void*) {
+  rowThreads_.share(directions, height, kFewestCellRows, [&](int direction, Rows rows, void*) {
     const Direction& way = ways_[direction];
     kernels_.select({features(direction), features(1 - direction), prior(direction), way.matches, way.spareMatches,
                      way.trust, way.selected, way.support},
                     rows);
   });
-  crew_.share(directions, height, kFewestCellRows, [&](int direction, Rows rows, void*) {
+  rowThreads_.share(directions, height, kFewestCellRows, [&](int direction, Rows rows, void*) {
     kernels_.median({ways_[direction].selected, ways_[direction].cells}, rows);
   });
 }
@@ -126,12 +130,12 @@ void LevelSolver::select(int directions) {
 void LevelSolver::refine(int directions, const BothWays<float*>& pairs) {
   for (int warp = 0; warp < stage_.warps; ++warp) {
     if (warp > 0) {
-      crew_.share(directions, stage_.height, kFewestCellRows, [&](int direction, Rows rows, void*) {
+      rowThreads_.share(directions, stage_.height, kFewestCellRows, [&](int direction, Rows rows, void*) {
         kernels_.median({ways_[direction].flow, ways_[direction].smoothed}, rows);
       });
     }
     const bool isLast = levelsBelow_ == 0 && warp == stage_.warps - 1;
-    crew_.share(directions, stage_.height, kFewestRefineRows, [&](int direction, Rows rows, void* scratch) {
+    rowThreads_.share(directions, stage_.height, kFewestRefineRows, [&](int direction, Rows rows, void* scratch) {
       const Direction& way = ways_[direction];
       const Pyramid& target = *frames_[1 - direction];
       RefineJob job;
@@ -158,7 +162,7 @@ View<float> LevelSolver::rate(int direction, const float* pairs) {
   const Direction& way = ways_[direction];
   const CostJob job{features(direction), features(1 - direction), pairs, static_cast<float>(1 << level_),
                     way.support,         way.selected.x};
-  crew_.share(1, job.result.height, kFewestCellRows, [&](int, Rows rows, void*) { kernels_.cost(job, rows); });
+  rowThreads_.share(1, job.result.height, kFewestCellRows, [&](int, Rows rows, void*) { kernels_.cost(job, rows); });
   return job.result;
 }
 

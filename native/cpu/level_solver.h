@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "cpu/crew.h"
 #include "cpu/plan.h"
 #include "cpu/pyramid.h"
+#include "cpu/row_threads.h"
 #include "cpu/seeds.h"
 
 namespace vkof::cpu {
@@ -28,7 +28,7 @@ struct FieldPlanes {
 class LevelSolver {
  public:
   // The finest level writes its flow to the caller's arrays, and keeps none for a level below.
-  LevelSolver(const Plan& plan, int level, const Kernels& kernels, Crew& crew);
+  LevelSolver(const Plan& plan, int level, const Kernels& kernels, RowThreads& rowThreads);
 
   // `above` is null at the top. `directions` counts those that the result is to have.
   // `pairs` is where the finest level puts the flow, as x, y pairs in frame pixels.
@@ -65,7 +65,7 @@ class LevelSolver {
   const int level_;
   const int levelsBelow_;
   const Kernels& kernels_;
-  Crew& crew_;
+  RowThreads& rowThreads_;
   BothWays<Direction> ways_;
   int canSelect_ = 0;
   int canRefine_ = 0;

@@ -35,11 +35,11 @@ Pyramid::Pyramid(Plan plan, const Kernels& kernels)
   }
 }
 
-void Pyramid::load(const FrameView& frame, Crew& crew) {
+void Pyramid::load(const FrameView& frame, RowThreads& rowThreads) {
   state_ = State::loaded;
   const int step = plan_.finest > 1 ? 2 : 1;
-  crew.reserveScratch(2 * static_cast<size_t>(frame.width));
-  crew.shareThinly(frame.width * step, divideUp(frame.height, step), [&](Rows rows, void* scratch) {
+  rowThreads.reserveScratch(2 * static_cast<size_t>(frame.width));
+  rowThreads.shareThinly(frame.width * step, divideUp(frame.height, step), [&](Rows rows, void* scratch) {
     for (int y = rows.begin; y < rows.end; ++y) loadRow(frame, y, static_cast<uint8_t*>(scratch));
   });
 }
@@ -77,7 +77,7 @@ void Pyramid::halve(int level, State wanted, Rows rows, void* scratch) const {
   }
 }
 
-void Pyramid::complete(Pyramid& first, Pyramid& second, bool bothWays, Crew& crew) {
+void Pyramid::complete(Pyramid& first, Pyramid& second, bool bothWays, RowThreads& rowThreads) {
   struct Task {
     Pyramid* pyramid;
     State wanted;
@@ -94,16 +94,16 @@ void Pyramid::complete(Pyramid& first, Pyramid& second, bool bothWays, Crew& cre
     const Stage& stage = plan.stages[level];
     const int fewestRows = divideUp(kFewestPixels, stage.width);
     if (level > 0) {
-      crew.share(parts, stage.height, fewestRows, [&](int part, Rows rows, void* scratch) {
+      rowThreads.share(parts, stage.height, fewestRows, [&](int part, Rows rows, void* scratch) {
         tasks[part].pyramid->halve(level, tasks[part].wanted, rows, scratch);
       });
     }
-    crew.share(parts, stage.height, fewestRows, [&](int part, Rows rows, void* scratch) {
+    rowThreads.share(parts, stage.height, fewestRows, [&](int part, Rows rows, void* scratch) {
       const Pyramid& pyramid = *tasks[part].pyramid;
       pyramid.kernels_.describe(pyramid.image(level), pyramid.features(level), rows, scratch);
     });
   }
-  if (crew.cancelled()) return;
+  if (rowThreads.cancelled()) return;
   for (const Task& task : tasks) task.pyramid->state_ = task.wanted;
 }
 

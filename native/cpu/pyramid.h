@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "cpu/crew.h"
 #include "cpu/pixels.h"
 #include "cpu/plan.h"
+#include "cpu/row_threads.h"
 
 namespace vkof::cpu {
 
@@ -13,10 +13,10 @@ class Pyramid {
   Pyramid(Plan plan, const Kernels& kernels);
 
   // Keeps the least of the frame from which the plan's levels can be derived.
-  void load(const FrameView& frame, Crew& crew);
+  void load(const FrameView& frame, RowThreads& rowThreads);
 
   // Derives what a pair needs, where that has not been done since `load`.
-  static void complete(Pyramid& first, Pyramid& second, bool bothWays, Crew& crew);
+  static void complete(Pyramid& first, Pyramid& second, bool bothWays, RowThreads& rowThreads);
 
   [[nodiscard]] const Image& image(int level) const { return levels_[level].image; }
   // The image with twice the pixels each way, to interpolate in without aliasing. Level 0 has none.

@@ -8,14 +8,15 @@
 
 namespace vkof::cpu {
 
-void regridVectors(const float* cells, int width, int height, int grid, int targetGrid, float* out, Crew& crew) {
+void regridVectors(const float* cells, int width, int height, int grid, int targetGrid, float* out,
+                   RowThreads& rowThreads) {
   constexpr size_t kPair = 2 * sizeof(float);
   const int columns = divideUp(width, targetGrid);
   const int shift = std::countr_zero(static_cast<unsigned>(grid));
   const auto underCentre = [=](int cell, int pixels) -> size_t {
     return std::min(cell * targetGrid + targetGrid / 2, pixels - 1) >> shift;
   };
-  crew.shareThinly(width, divideUp(height, targetGrid), [&](Rows rows, void* /*scratch*/) {
+  rowThreads.shareThinly(width, divideUp(height, targetGrid), [&](Rows rows, void* /*scratch*/) {
     for (int y = rows.begin; y < rows.end; ++y) {
       const auto* from =
           reinterpret_cast<const uint8_t*>(cells) + underCentre(y, height) * divideUp(width, grid) * kPair;

@@ -22,9 +22,9 @@ class FlushToZero {
 };
 
 // Threads that share out the rows of a kernel's output, each with scratch memory of its own.
-class Crew {
+class RowThreads {
  public:
-  explicit Crew(int threads, std::chrono::microseconds pollTime = kPollForLoneTasks)
+  explicit RowThreads(int threads, std::chrono::microseconds pollTime = kPollForLoneTasks)
       : pool_(threads, pollTime), scratch_(threads) {}
 
   void reserveScratch(size_t bytes) {

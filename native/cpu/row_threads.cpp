@@ -1,4 +1,4 @@
-#include "cpu/crew.h"
+#include "cpu/row_threads.h"
 
 #include "cpu/kernels/prelude.h"
 
