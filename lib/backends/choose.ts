@@ -15,12 +15,16 @@ export interface BackendWish {
   /** Where the choice came from, for messages. */
   readonly source: string;
   readonly device?: number | string;
+  /** Whether the caller left the grid to us. */
+  readonly gridIsDefault?: boolean;
 }
 
 /** An open back end, and why it was the one. */
 export interface ChosenBackend {
   readonly backend: Backend;
   readonly reason: string;
+  /** The configuration that the back end serves. */
+  readonly config: BackendConfig;
 }
 
 /** Why a GPU did not serve. With `error`, the GPU is usable, but this request or this try failed. */
@@ -87,7 +91,7 @@ export function prepareToChoose(wish: BackendWish): void {
 /** Opens the back end that a session asks for. Only `auto` with no device named falls back to the CPU. */
 export async function chooseBackend(wish: BackendWish, config: BackendConfig): Promise<ChosenBackend> {
   const skipped = reasonToSkipVulkan(wish);
-  if (skipped !== undefined) return { backend: openCpuBackend(config), reason: skipped };
+  if (skipped !== undefined) return { backend: openCpuBackend(config), reason: skipped, config };
 
   const { choice, source, device } = wish;
   const found = await survey();
@@ -100,6 +104,7 @@ export async function chooseBackend(wish: BackendWish, config: BackendConfig): P
     if ('compute' in outcome) {
       return {
         backend: outcome,
+        config,
         reason: choice === 'auto' ? 'the hardware can serve this request' : `${source} is ${choice}`,
       };
     }
@@ -109,5 +114,5 @@ export async function chooseBackend(wish: BackendWish, config: BackendConfig): P
   if (choice !== 'auto' || device !== undefined)
     throw firstError ?? new NoDeviceError(choice === 'auto' ? 'gpu' : choice, problems);
   const reasons = problems.map((problem) => `${problem.device}: ${problem.reason}`).join('; ');
-  return { backend: openCpuBackend(config), reason: `no GPU can serve (${reasons})` };
+  return { backend: openCpuBackend(config), reason: `no GPU can serve (${reasons})`, config };
 }

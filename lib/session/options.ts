@@ -101,7 +101,7 @@ export function checkSessionOptions(options: SessionOptions): { config: BackendC
     threads: expectInteger('threads', threads, 1, MAX_THREADS),
     timeout: expectInteger('timeout', options.timeout ?? DEFAULT_TIMEOUT_MS, 1, 2 ** 31 - 1),
   };
-  return { config, wish: checkWish(options) };
+  return { config, wish: { ...checkWish(options), gridIsDefault: options.grid === undefined } };
 }
 
 /** Checks one call's options, and copies what the caller might change meanwhile. */

@@ -1,4 +1,4 @@
-import type { BackendConfig, BackendName, Level } from '../backends/backend.js';
+import type { BackendName, Level } from '../backends/backend.js';
 import { type ChosenBackend, chooseBackend } from '../backends/choose.js';
 import type { Grid } from '../field/flow-field.js';
 import type { Frame } from '../field/frame.js';
@@ -27,7 +27,7 @@ export class Session implements AsyncDisposable {
   readonly #scheduler: Scheduler;
 
   /** @internal */
-  constructor({ backend, reason }: ChosenBackend, config: BackendConfig) {
+  constructor({ backend, reason, config }: ChosenBackend) {
     this.backend = backend.name;
     this.device = backend.device;
     this.reason = reason;
@@ -72,5 +72,5 @@ export class Session implements AsyncDisposable {
 /** Chooses a back end and prepares it for frames of one size. */
 export async function createSession(options: SessionOptions): Promise<Session> {
   const { config, wish } = checkSessionOptions(options);
-  return new Session(await chooseBackend(wish, config), config);
+  return new Session(await chooseBackend(wish, config));
 }

@@ -26,10 +26,11 @@ function openSession({ automatic = false } = {}) {
     },
     close: async () => void state.closed++,
   };
-  const session = new Session(
-    { backend, reason: '' },
-    checkSessionOptions({ width: 4, height: 4, backend: 'cpu' }).config,
-  );
+  const session = new Session({
+    backend,
+    reason: '',
+    config: checkSessionOptions({ width: 4, height: 4, backend: 'cpu' }).config,
+  });
   const finish = async (count = 1) => {
     for (let done = 0; done < count; done++) {
       await turn();
