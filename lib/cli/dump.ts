@@ -23,8 +23,13 @@ Examples:
   vk-optical-flow dump clip.mp4 -o flow.mp4
   vk-optical-flow dump --list videos.txt -o flow/ --format xy --shard 0/8 --resume`;
 
-function openInput(input: string, { flags, signal }: Run): Promise<Clip> {
-  const options = { allowDamage: flags.allowDamage, signal, allowPipe: true };
+function openInput(input: string, { flags, signal, progress }: Run): Promise<Clip> {
+  const options = {
+    allowDamage: flags.allowDamage,
+    signal,
+    allowPipe: true,
+    onNotice: (text: string) => progress.notice(text),
+  };
   if (input !== STANDARD_INPUT && input !== '/dev/stdin') return openClip(input, options);
   if (process.stdin.isTTY) throw usageError('standard input is a terminal; pipe Y4M into it, or name a file');
   return openStream('standard input', process.stdin, options);

@@ -56,7 +56,11 @@ export async function dumpList(outerRun: Run, listPath: string, total: ListOutco
     total.inputs.push(outcome);
     try {
       outcome.input = locate(listPath, entry);
-      const clip = await openClip(outcome.input, { allowDamage: flags.allowDamage, signal });
+      const clip = await openClip(outcome.input, {
+        allowDamage: flags.allowDamage,
+        signal,
+        onNotice: (text) => run.progress.notice(text),
+      });
       const label = `[${position + 1}/${tasks.length}] ${printable(outcome.input)}`;
       await dumpSequence(run, clip, outcome, { label, asVideo: false });
     } catch (error) {

@@ -1,6 +1,5 @@
 import { inputError } from '../../io/file-errors.js';
 import type { Clip, Selection, Size } from '../../io/frames/clip.js';
-import { resizePicture } from '../../io/frames/resize.js';
 import { printable } from '../../io/paths.js';
 import type { Picture } from '../../io/sharp.js';
 import type { FlowResult } from '../../session/types.js';
@@ -33,18 +32,18 @@ function expectedPairs(clip: Clip, { start, step, frames }: Selection): number |
 async function* flowOf(run: Run, clip: Clip, selection: Selection, outcome: Outcome): AsyncGenerator<FlowResult> {
   const { flags, engine, signal } = run;
   engine.warmUp();
-  const pictures = clip.read(selection);
+  const pictures = clip.read({ ...selection, resize: flags.resize });
   try {
     const head = await pictures.next();
     if (head.done) return;
-    const first = await resizePicture(head.value, flags.resize);
+    const first = head.value;
     const { session, call } = await engine.prepare(clip.path, first);
     const { backend, device, width, height } = session;
     const colorScale = run.contents.format === 'color' ? (flags.colorScale ?? sequenceScale(first)) : undefined;
     Object.assign(outcome, { backend, device, width, height, colorScale });
     const frames = async function* (): AsyncGenerator<Picture> {
       yield first;
-      for await (const picture of pictures) yield await resizePicture(picture, flags.resize);
+      for await (const picture of pictures) yield picture;
     };
     yield* session.stream(frames(), { ...call, temporalHints: flags.temporalHints, signal });
   } finally {
@@ -115,7 +114,6 @@ export async function dumpSequence(run: Run, clip: Clip, outcome: Outcome, optio
   const guard = new InputGuard(clip.files, run.guard);
   let destination: Destination | undefined;
   try {
-    if (clip.notice) progress.notice(clip.notice);
     destination = options.asVideo
       ? videoDestination(run, clip, guard, outcome.output)
       : await FolderDestination.open(run, clip, guard, outcome);

@@ -1,6 +1,9 @@
 import type { FlowError } from '../../errors.js';
 import { inputError } from '../file-errors.js';
 import type { Picture } from '../sharp.js';
+import type { Resize } from './resize.js';
+
+type SampleRange = 'auto' | 'full' | { low: number; high: number };
 
 /** A frame's size in pixels. */
 export interface Size {
@@ -8,26 +11,69 @@ export interface Size {
   height: number;
 }
 
-/** Which frames to take: `start`, `start + step` and so on, at most `frames` of them. */
+/**
+ * Which frames to take. `from`, `to` and `fps` choose by time. Of the frames that they leave, those before the index
+ * `start` are dropped, then every `step`th is taken, up to `frames` of them. So a selection whose `start` is moved to
+ * one of its own frames gives the rest of the same frames.
+ */
 export interface Selection {
   start: number;
   step: number;
   /** May be Infinity. */
   frames: number;
+  /** Takes the frame nearest to each tick of this rate. The first tick is at `from`. */
+  fps?: number;
+  /** In seconds from the first frame. */
+  from?: number;
+  to?: number;
+}
+
+/** Which frames to read, and in what form. */
+export interface FrameRequest extends Selection {
+  resize?: Resize;
+  /** Left out, video is gray and images are as they are stored. */
+  format?: Picture['format'];
+  /** Adds `color` to each frame, from the same decode. The frame itself is the same with or without it. */
+  withColor?: boolean;
+}
+
+/** A frame of a video or a folder. */
+export interface ClipFrame extends Picture {
+  /** Its place in the source, from 0. */
+  index: number;
+  /** In seconds from the source's first frame. Still images have no time. */
+  time?: number;
+  /** The same frame as rgb, if that was asked for. */
+  color?: Picture;
 }
 
 /** What is learnt about a clip once its first frame has been read. */
 export interface ClipFacts {
-  /** How many frames it has. For a video this is an estimate. */
+  /** How many frames it has. For a video this may be an estimate. */
   length?: number;
   /** Frames a second. */
   rate?: number;
+  /** The size before any resizing. */
+  width?: number;
+  height?: number;
+  /** The samples that became black and white, if they were stretched. */
+  range?: { low: number; high: number };
 }
 
 /** How to read a clip. */
 export interface ClipOptions {
   /** Goes on past damaged frames of a video, as a player would. */
   allowDamage?: boolean;
+  /** How samples of more than 8 bits are mapped to 8. */
+  range?: SampleRange;
+  /** A pattern for the names of a folder's frames. */
+  match?: string;
+  /** A name for ffmpeg's `-hwaccel`. */
+  hwaccel?: string;
+  /** The threads that decode a video. They never change the frames. */
+  decodeThreads?: number;
+  /** Hears what the user should know about how it is read. */
+  onNotice?(text: string): void;
   signal?: AbortSignal;
 }
 
@@ -40,26 +86,12 @@ export interface Clip {
   /** Whether it is a pipe, so that only its start can be known. */
   readonly isStream: boolean;
   readonly facts: ClipFacts;
-  /** What the user should know about how it was read. */
-  readonly notice?: string;
   /** A digest that tells it from other clips, wherever it is stored. */
   fingerprint(): Promise<string>;
-  /** Reads it, once. A frame's `data` lasts only until the next is pulled. */
-  read(selection: Selection): AsyncGenerator<Picture, void>;
+  /** Reads it, once. A frame's `data` and `color` last only until the next is pulled. */
+  read(request: FrameRequest): AsyncGenerator<ClipFrame, void>;
   /** Lets go of a pipe. */
   close?(): void;
-}
-
-/** Picks frames from a source that cannot skip, and stops without reading one too many. */
-export async function* select(all: AsyncIterable<Picture>, selection: Selection): AsyncGenerator<Picture, void> {
-  const { start, step, frames } = selection;
-  let index = 0;
-  for await (const picture of all) {
-    const position = (index++ - start) / step;
-    if (position < 0 || !Number.isInteger(position)) continue;
-    yield picture;
-    if (position + 1 >= frames) return;
-  }
 }
 
 /** A size, such as "640×480". */

@@ -4,7 +4,8 @@ import { inputError } from '../file-errors.js';
 import { digest, fileFingerprint } from '../fingerprint.js';
 import { decodeName, inFolder, printable, systemPath } from '../paths.js';
 import type { Picture } from '../sharp.js';
-import { type Clip, type Selection, type Size, sameSize, sizeChangeError } from './clip.js';
+import { applyRequest } from './apply-request.js';
+import type { Clip, ClipOptions } from './clip.js';
 import { isImageName, readFrame } from './image.js';
 
 const DECODE_AHEAD = 3;
@@ -48,22 +49,8 @@ function readNumbered(path: string, index: number): Promise<Picture> {
   return picture;
 }
 
-async function* readImages(files: readonly string[], selection: Selection): AsyncGenerator<Picture, void> {
-  const { start, step, frames } = selection;
-  const end = Math.min(files.length, start + step * frames);
-  const ahead: Promise<Picture>[] = [];
-  let size: Size | undefined;
-  for (let index = start, next = start; index < end; index += step) {
-    for (; next < end && ahead.length < DECODE_AHEAD; next += step) ahead.push(readNumbered(files[next], next));
-    const picture = await ahead.splice(0, 1)[0];
-    size ??= { width: picture.width, height: picture.height };
-    if (!sameSize(picture, size)) throw sizeChangeError(files[index], index, picture, size);
-    yield picture;
-  }
-}
-
 /** The images in a folder, in natural order. Where most are numbered, the others are not frames. */
-export async function openFolder(path: string): Promise<Clip> {
+export async function openFolder(path: string, { onNotice }: ClipOptions): Promise<Clip> {
   const images = await listImages(path);
   if (images.length === 0)
     throw inputError(path, 'the folder holds no images; videos must be named one by one, or in a list');
@@ -80,17 +67,19 @@ export async function openFolder(path: string): Promise<Clip> {
   }
   const files = names.map((name) => inFolder(path, name));
   const named = strays.slice(0, 3).join(', ') + (strays.length > 3 ? ` and ${strays.length - 3} more` : '');
+  if (named) onNotice?.(printable(`${path}: left out ${named}, with no frame number`));
+  const facts = { length: files.length };
+  const frames = files.map((file, index) => ({ path: file, load: () => readNumbered(file, index) }));
   return {
     path,
     files,
     isStream: false,
-    facts: { length: files.length },
-    notice: named ? printable(`${path}: left out ${named}, with no frame number`) : undefined,
+    facts,
     fingerprint: async () => {
       // A frame that cannot be read is reported in its turn.
       const samples = [files[0], files[files.length - 1]].map((file) => fileFingerprint(file).catch(() => ''));
       return digest(names.join('/'), ...(await Promise.all(samples)));
     },
-    read: (selection) => readImages(files, selection),
+    read: (request) => applyRequest({ path, facts, frames, loadsAtOnce: DECODE_AHEAD }, request),
   };
 }

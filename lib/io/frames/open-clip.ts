@@ -8,8 +8,9 @@ import { HEAD_BYTES, hasMark, type InputFile, withInputFile } from '../input-fil
 import { systemPath } from '../paths.js';
 import { PNG_MARK } from '../png-header.js';
 import type { Picture } from '../sharp.js';
+import { applyRequest, type SourceFrame } from './apply-request.js';
 import { ByteReader } from './byte-reader.js';
-import { type Clip, type ClipFacts, type ClipOptions, select } from './clip.js';
+import type { Clip, ClipFacts, ClipFrame, ClipOptions, FrameRequest } from './clip.js';
 import { openFolder } from './folder.js';
 import { isImageName } from './image.js';
 import { decodeVideo } from './video.js';
@@ -25,6 +26,23 @@ async function* chunksOf(path: string, stream: Readable, signal?: AbortSignal): 
     signal?.throwIfAborted();
     throw inputError(path, describeCause(error), error);
   }
+}
+
+function select(
+  path: string,
+  facts: ClipFacts,
+  all: AsyncIterable<Picture>,
+  request: FrameRequest,
+): AsyncGenerator<ClipFrame, void> {
+  const frames = async function* (): AsyncGenerator<SourceFrame, void> {
+    let index = 0;
+    for await (const picture of all) {
+      const { rate } = facts;
+      yield { time: rate && index / rate, duration: rate && 1 / rate, load: async () => picture };
+      index++;
+    }
+  };
+  return applyRequest({ path, facts, frames: frames() }, request);
 }
 
 /** Y4M from a pipe or from standard input. `path` is its name in messages. */
@@ -43,7 +61,7 @@ export async function openStream(path: string, stream: Readable, { signal }: Cli
     isStream: true,
     facts,
     fingerprint: async () => digest(await reader.peek(HEAD_BYTES)),
-    read: (selection) => select(decodeY4m(path, reader, facts), selection),
+    read: (request) => select(path, facts, decodeY4m(path, reader, facts), request),
     close: () => stream.destroy(),
   };
 }
@@ -99,14 +117,14 @@ function openFile(file: InputFile, options: ClipOptions): Clip {
     isStream: false,
     facts,
     fingerprint: () => fileFingerprint(path),
-    read: (selection) => select(frames, selection),
+    read: (request) => select(path, facts, frames, request),
   };
 }
 
 /** Opens a video, a Y4M file or a folder of images, and with `allowPipe` a named pipe that carries Y4M. */
 export async function openClip(path: string, options: ClipOptions & { allowPipe?: boolean }): Promise<Clip> {
   const stats = await reading(path, () => stat(systemPath(path)));
-  if (stats.isDirectory()) return reading(path, () => openFolder(path));
+  if (stats.isDirectory()) return reading(path, () => openFolder(path, options));
   if (options.allowPipe && stats.isFIFO()) {
     return openStream(path, await reading(path, async () => openPipe(path)), options);
   }

@@ -6,7 +6,7 @@ import { expectPath, type FilePath } from '../paths.js';
 import type { Picture } from '../sharp.js';
 import type { Clip } from './clip.js';
 import { openClip, openStream } from './open-clip.js';
-import { type Resize, resizePicture } from './resize.js';
+import type { Resize } from './resize.js';
 
 /** The options of {@link readFrames}. */
 export interface ReadFramesOptions {
@@ -62,10 +62,9 @@ export async function* readFrames(
     ? openStream('the stream', source, { signal })
     : openClip(expectPath('source', source), { allowDamage, signal, allowPipe: true }));
   try {
-    for await (const picture of clip.read(selection)) {
+    for await (const picture of clip.read({ ...selection, resize })) {
       signal?.throwIfAborted();
-      const resized = await resizePicture(picture, resize);
-      yield reuse || resized !== picture ? resized : { ...picture, data: new Uint8Array(picture.data) };
+      yield reuse ? picture : { ...picture, data: new Uint8Array(picture.data) };
     }
   } finally {
     clip.close?.();

@@ -12,7 +12,8 @@ export interface Resize {
   shortSide?: number;
 }
 
-function targetSize({ width, height }: Size, resize: Resize): Size {
+/** The size that `resize` gives to a frame. */
+export function targetSize({ width, height }: Size, resize: Resize): Size {
   const factor = resize.shortSide
     ? resize.shortSide / Math.min(width, height)
     : (resize.width ?? 0) / width || (resize.height ?? height) / height;
@@ -25,4 +26,9 @@ export async function resizePicture(picture: Picture, resize: Resize | undefined
   const size = resize ? targetSize(picture, resize) : picture;
   if (sameSize(size, picture)) return picture;
   return toPicture((await fromPicture(picture)).resize(size.width, size.height, { fit: 'fill', kernel: 'cubic' }));
+}
+
+/** Whether frames of any size come out the same size. */
+export function hasFixedSize(resize: Resize | undefined): boolean {
+  return resize?.width !== undefined && resize.height !== undefined;
 }
