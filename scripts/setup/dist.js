@@ -10,7 +10,7 @@ const DIST = {
   stamp: 'build-stamps/dist',
 };
 
-const ENTRY_POINTS = ['index.js', 'io/index.js', 'vulkan/index.js'];
+const ENTRY_POINTS = ['index.js', 'dataset/index.js', 'io/index.js', 'vulkan/index.js'];
 
 /**
  * Writes what `require()` resolves to. The code is the ES modules themselves, so a class is one class however it is
