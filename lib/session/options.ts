@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import {
   BACKEND_CHOICES,
   type BackendConfig,
@@ -9,6 +8,7 @@ import {
   type PairRequest,
 } from '../backends/backend.js';
 import type { BackendWish } from '../backends/choose.js';
+import { usableCores } from '../cores.js';
 import { ValidationError } from '../errors.js';
 import { expectBoolean, expectInteger, expectKeys, expectOneOf } from '../expect.js';
 import { GRIDS, type Grid } from '../field/flow-field.js';
@@ -86,7 +86,7 @@ export function checkSessionOptions(options: SessionOptions): { config: BackendC
   if (hintGrid !== undefined && hintGrid < grid) {
     throw new ValidationError({ field: 'hintGrid', received: hintGrid, allowed: `at least the grid, ${grid}` });
   }
-  const threads = options.threads ?? Math.min(availableParallelism(), MAX_DEFAULT_THREADS);
+  const threads = options.threads ?? Math.min(usableCores(), MAX_DEFAULT_THREADS);
   const config: BackendConfig = {
     ...checkFrameSize('', options.width, options.height),
     grid,
