@@ -58,7 +58,7 @@ Napi::Value readBytes(Call call) {
   const auto source = buffer->bytes(toUint64(call[2]), toUint64(call[3]));
   auto result = newUninitializedBuffer(call.Env(), source.size());
   const auto read = [buffer, source, target = static_cast<uint8_t*>(result.Data())](const std::atomic<bool>&) {
-    std::ranges::copy(source, target);
+    std::copy(source.begin(), source.end(), target);
     return Finish{};
   };
   return unwrap<Worker>(call[0])->run(call.Env(), read, result);
@@ -121,7 +121,7 @@ void defineResourceFunctions(Napi::Object exports) {
 
   define(exports, "writeBytes", [](Call call) {
     const auto source = toBytes(call[2]);
-    std::ranges::copy(source, unwrap<Buffer>(call[0])->bytes(toUint64(call[1]), source.size()).begin());
+    std::copy(source.begin(), source.end(), unwrap<Buffer>(call[0])->bytes(toUint64(call[1]), source.size()).begin());
   });
   define(exports, "createStagers",
          [](Call call) { return wrapNew<cpu::ThreadPool>(call.Env(), static_cast<int>(toInteger(call[0], 1, 16))); });

@@ -63,7 +63,8 @@ void Device::create() {
                       .pQueuePriorities = priorities.data()});
   }
   std::vector<const char*> extensions(config_.extensions.size());
-  std::ranges::transform(config_.extensions, extensions.begin(), [](const auto& name) { return name.c_str(); });
+  std::transform(config_.extensions.begin(), config_.extensions.end(), extensions.begin(),
+                 [](const auto& name) { return name.c_str(); });
   FeatureChain features(config_.features);
   const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
                                 .pNext = &features.head(),

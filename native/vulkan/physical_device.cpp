@@ -52,7 +52,9 @@ Description PhysicalDevice::describe() const {
        enumerate(vk.vkEnumerateDeviceExtensionProperties, VkExtensionProperties{}, handle, nullptr)) {
     result.extensions.emplace_back(found.extensionName);
   }
-  const auto has = [&](const char* name) { return std::ranges::count(result.extensions, name) > 0; };
+  const auto has = [&](const char* name) {
+    return std::count(result.extensions.begin(), result.extensions.end(), name) > 0;
+  };
   if (result.properties.apiVersion < apiVersion(1, 2)) return result;
 
   VkPhysicalDeviceProperties2 properties{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2};

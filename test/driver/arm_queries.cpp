@@ -37,7 +37,8 @@ bool offers(const Profile& profile, uint32_t family, const arm::QueueFamilyPrope
   const auto key = [](const arm::QueueFamilyProperties& e) {
     return std::tuple(e.engineType, e.isForeign, e.operationType, nameIn(e), e.version);
   };
-  return std::ranges::any_of(operationsOf(profile, family), [&](const auto& own) { return key(own) == key(asked); });
+  const auto operations = operationsOf(profile, family);
+  return std::any_of(operations.begin(), operations.end(), [&](const auto& own) { return key(own) == key(asked); });
 }
 
 VkResult vkGetPhysicalDeviceQueueFamilyDataGraphPropertiesARM(VkPhysicalDevice physical, uint32_t family,

@@ -19,7 +19,7 @@ T* findChained(const void* chain, VkStructureType type = T::kType) {
 inline int countChained(const void* chain, std::initializer_list<VkStructureType> types = {}) {
   int count = 0;
   for (auto* link = static_cast<const VkBaseInStructure*>(chain); link; link = link->pNext) {
-    count += types.size() == 0 || std::ranges::find(types, link->sType) != types.end();
+    count += types.size() == 0 || std::find(types.begin(), types.end(), link->sType) != types.end();
   }
   return count;
 }
@@ -60,7 +60,7 @@ struct EnumRun {
 };
 
 inline bool inRuns(uint32_t value, std::initializer_list<EnumRun> runs) {
-  return std::ranges::any_of(runs, [&](EnumRun run) { return value - run.first < run.count; });
+  return std::any_of(runs.begin(), runs.end(), [&](EnumRun run) { return value - run.first < run.count; });
 }
 
 inline bool isFormat(VkFormat format) {

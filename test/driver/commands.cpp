@@ -13,7 +13,8 @@ VkResult vkCreateCommandPool(VkDevice handle, const VkCommandPoolCreateInfo* pIn
                              VkCommandPool* out) {
   const auto device = get<Device>(handle, "device");
   const auto& info = deref(pInfo, "pCreateInfo");
-  require(std::ranges::any_of(device->queues, [&](const auto& q) { return q->family == info.queueFamilyIndex; }),
+  require(std::any_of(device->queues.begin(), device->queues.end(),
+                      [&](const auto& q) { return q->family == info.queueFamilyIndex; }),
           "VUID-vkCreateCommandPool-queueFamilyIndex-01937", info.queueFamilyIndex);
   const auto pool = std::make_shared<CommandPool>();
   pool->family = info.queueFamilyIndex;
@@ -143,7 +144,7 @@ void vkCmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo* pInfo
   }
   const auto track = [barriers, transitions](Queue& queue) {
     queue.order.apply(barriers);
-    std::ranges::for_each(transitions, changeLayout);
+    for (const auto& transition : transitions) changeLayout(transition);
   };
   const auto discard = [transitions] {
     for (const auto& [image, from, to] : transitions) {
@@ -163,7 +164,8 @@ bool familySupportsStages(VkQueueFlags family, VkPipelineStageFlags2 stages) {
       {VK_PIPELINE_STAGE_2_COPY_BIT | VK_PIPELINE_STAGE_2_ALL_TRANSFER_BIT,
        VK_QUEUE_TRANSFER_BIT | VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT},
   };
-  return std::ranges::all_of(needs, [&](const auto& need) { return !(stages & need.first) || (family & need.second); });
+  return std::all_of(std::begin(needs), std::end(needs),
+                     [&](const auto& need) { return !(stages & need.first) || (family & need.second); });
 }
 
 std::shared_ptr<CommandBuffer> recorder(VkCommandBuffer handle, VkQueueFlags abilities) {

@@ -105,8 +105,9 @@ void vkCmdCopyBufferToImage(VkCommandBuffer handle, VkBuffer source, VkImage tar
 
 void checkReadbackMemory(const Memory& memory) {
   const auto cached = [](const VkMemoryType& type) { return type.propertyFlags & VK_MEMORY_PROPERTY_HOST_CACHED_BIT; };
-  check(cached(memory.type) || std::ranges::none_of(memory.device->profile().memoryTypes, cached),
-        "HAZARD-uncached-readback", "the host reads memory type ", memory.typeIndex, " very slowly");
+  const auto& types = memory.device->profile().memoryTypes;
+  check(cached(memory.type) || std::none_of(types.begin(), types.end(), cached), "HAZARD-uncached-readback",
+        "the host reads memory type ", memory.typeIndex, " very slowly");
 }
 
 void vkCmdCopyImageToBuffer(VkCommandBuffer handle, VkImage source, VkImageLayout layout, VkBuffer target,

@@ -43,7 +43,8 @@ std::vector<float> readHint(const Image& image) {
   std::vector<float> hint(image.size / 2);
   const auto* bits = reinterpret_cast<const uint16_t*>(image.data());
   for (size_t i = 0; i < hint.size(); ++i) hint[i] = decode(bits[i], image.format);
-  check(std::ranges::all_of(hint, [](float value) { return std::isfinite(value); }), "HAZARD-hint-not-finite");
+  check(std::all_of(hint.begin(), hint.end(), [](float value) { return std::isfinite(value); }),
+        "HAZARD-hint-not-finite");
   return hint;
 }
 
@@ -65,7 +66,7 @@ void poisonOutside(const Image& image, const std::vector<VkRect2D>& regions, uin
   const Plane& plane = image.planes[0];
   for (uint32_t y = 0; y < plane.height; ++y) {
     for (uint32_t x = 0; x < plane.width; ++x) {
-      const bool inside = std::ranges::any_of(regions, [&](const VkRect2D& r) {
+      const bool inside = std::any_of(regions.begin(), regions.end(), [&](const VkRect2D& r) {
         return x * grid - r.offset.x < r.extent.width && y * grid - r.offset.y < r.extent.height;
       });
       if (!inside) std::memset(image.data() + y * plane.rowBytes() + x * plane.texelBytes, kPoison, plane.texelBytes);
@@ -82,7 +83,8 @@ void trackImage(Queue& queue, Role role, const Binding& binding, const char* lay
     image.planes[0].written = true;
   } else {
     queue.order.read(image.history, {0, image.size}, kFlow, nameOf(role));
-    check(std::ranges::all_of(image.planes, &Plane::written), "HAZARD-unwritten-input", nameOf(role));
+    check(std::all_of(image.planes.begin(), image.planes.end(), [](const Plane& plane) { return plane.written; }),
+          "HAZARD-unwritten-input", nameOf(role));
   }
 }
 

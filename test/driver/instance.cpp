@@ -170,8 +170,8 @@ void vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice physical, VkPhysicalDe
   *out = {};
   out->memoryTypeCount = profile.memoryTypes.size();
   out->memoryHeapCount = profile.memoryHeaps.size();
-  std::ranges::copy(profile.memoryTypes, out->memoryTypes);
-  std::ranges::copy(profile.memoryHeaps, out->memoryHeaps);
+  std::copy(profile.memoryTypes.begin(), profile.memoryTypes.end(), out->memoryTypes);
+  std::copy(profile.memoryHeaps.begin(), profile.memoryHeaps.end(), out->memoryHeaps);
 }
 
 void vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physical, VkPhysicalDeviceMemoryProperties2* out) {

@@ -64,7 +64,7 @@ constexpr Exemption kExemptions[] = {
 };
 
 bool isExempt(std::string_view id, std::string_view message) {
-  return std::ranges::any_of(kExemptions, [&](const Exemption& exemption) {
+  return std::any_of(std::begin(kExemptions), std::end(kExemptions), [&](const Exemption& exemption) {
     return id.find(exemption.idPart) != id.npos && message.find(exemption.words) != message.npos && exemption.applies();
   });
 }

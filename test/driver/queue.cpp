@@ -9,7 +9,8 @@ namespace testdriver {
 namespace {
 
 const Signal* signalReaching(const Semaphore& semaphore, uint64_t value) {
-  const auto found = std::ranges::find_if(semaphore.signals, [&](const Signal& s) { return s.value >= value; });
+  const auto found = std::find_if(semaphore.signals.begin(), semaphore.signals.end(),
+                                  [&](const Signal& s) { return s.value >= value; });
   return found == semaphore.signals.end() ? nullptr : &*found;
 }
 
@@ -20,7 +21,8 @@ void addSignal(Semaphore& semaphore, const Signal& signal) {
     return;
   }
   const BatchNumbers& waitedFor = semaphore.device->hostClock.batches;
-  while (signals.size() > 1 && std::ranges::equal(signals[1].clock.batches, waitedFor, std::less_equal())) {
+  while (signals.size() > 1 && std::equal(signals[1].clock.batches.begin(), signals[1].clock.batches.end(),
+                                          waitedFor.begin(), std::less_equal())) {
     signals.pop_front();
   }
   signals.push_back(signal);
@@ -46,7 +48,8 @@ bool isReady(const Queue& queue) {
   if (queue.running || queue.batches.empty() || queue.device->lost) return false;
   const Batch& batch = queue.batches.front();
   return !reached(world().settings.hangAt, batch) &&
-         std::ranges::all_of(batch.waits, [](const auto& w) { return signalReaching(*w.semaphore, w.value); });
+         std::all_of(batch.waits.begin(), batch.waits.end(),
+                     [](const auto& w) { return signalReaching(*w.semaphore, w.value); });
 }
 
 void runCommands(Queue& queue, const Batch& batch) {
@@ -134,7 +137,8 @@ std::vector<SemaphoreUse> readSemaphores(const Queue& queue, std::span<const VkS
 void checkSubmittable(const Queue& queue, const CommandBuffer& commands) {
   Rules rule("vkQueueSubmit2");
   rule(commands.state == CommandBuffer::State::executable &&
-           std::ranges::none_of(commands.recording->uses, [](const auto& used) { return used->destroyed; }),
+           std::none_of(commands.recording->uses.begin(), commands.recording->uses.end(),
+                        [](const auto& used) { return used->destroyed; }),
        "commandBuffer-03874", "it has not been ended, or something that it uses has been destroyed");
   rule(!commands.inFlight() || (commands.usage & VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT), "commandBuffer-03875");
   rule(commands.pool->family == queue.family, "commandBuffer-03878");

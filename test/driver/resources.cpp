@@ -175,8 +175,8 @@ VkResult vkCreateImage(VkDevice handle, const VkImageCreateInfo* pInfo, const Vk
   const auto& info = deref(pInfo, "pCreateInfo");
   const Profile& profile = device->profile();
   // Every family but one that can only bind sparse memory can use images.
-  require(std::ranges::any_of(
-              device->queues,
+  require(std::any_of(
+              device->queues.begin(), device->queues.end(),
               [&](const auto& queue) { return profile.families[queue->family].flags != VK_QUEUE_SPARSE_BINDING_BIT; }),
           "VUID-vkCreateImage-device-09666");
   checkImageInfo(profile, info);

@@ -191,7 +191,7 @@ void QueueOrder::occupy(History& history, Stage stage, const char* what) {
 }
 
 bool QueueOrder::hostSees(const History& history) const {
-  return std::ranges::all_of(history, [&](const Access& access) {
+  return std::all_of(history.begin(), history.end(), [&](const Access& access) {
     return !access.write || access.queue != queue_ || isVisible(access, kHost, false);
   });
 }

@@ -24,7 +24,8 @@ uint32_t query(const Context& context) {
     uint32_t count = operations.size();
     must(call(context, "vkGetPhysicalDeviceQueueFamilyDataGraphPropertiesARM", context.physical, family, &count,
               operations.data()));
-    auto* flow = std::ranges::find(operations, arm::kFlowOperation, &arm::QueueFamilyProperties::operationType);
+    auto* flow = std::find_if(operations.begin(), operations.end(),
+                              [](const auto& offered) { return offered.operationType == arm::kFlowOperation; });
     if (flow == operations.end()) continue;
     spoil("operation.version", flow->version);
     arm::FlowProperties limits{};

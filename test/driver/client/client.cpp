@@ -30,7 +30,7 @@ bool Context::offers(const std::string& extension) const {
   uint32_t count = 64;
   std::vector<VkExtensionProperties> all(count);
   must(vkEnumerateDeviceExtensionProperties(physical, nullptr, &count, all.data()));
-  return std::ranges::any_of(all, [&](const auto& entry) { return extension == entry.extensionName; });
+  return std::any_of(all.begin(), all.end(), [&](const auto& entry) { return extension == entry.extensionName; });
 }
 
 void Context::createDevice(uint32_t family, const std::vector<const char*>& extensions, void* features) {

@@ -170,7 +170,7 @@ void run(Context& context, const Flow& flow) {
 
 }  // namespace
 
-bool mistake(const std::string& name) { return std::ranges::find(chosen, name) != chosen.end(); }
+bool mistake(const std::string& name) { return std::find(chosen.begin(), chosen.end(), name) != chosen.end(); }
 
 std::optional<uint32_t> wrongValue(const std::string& name) {
   for (const std::string& choice : chosen) {
