@@ -16,15 +16,17 @@ namespace vkof::cpu {
 
 namespace {
 
-enum InstructionSet { baseline, avx2, avx512 };
-constexpr std::array<std::string_view, 3> kSetNames{"baseline", "avx2", "avx512"};
+// In order of width, so that any name is a cap on any processor.
+enum InstructionSet { baseline, neon, avx2, avx512 };
+constexpr std::array<std::string_view, 4> kSetNames{"baseline", "neon", "avx2", "avx512"};
 
 InstructionSet widestAllowed() {
   const char* name = std::getenv("VK_OPTICAL_FLOW_SIMD");
   if (name == nullptr || *name == '\0') return avx512;
   const auto index = std::find(kSetNames.begin(), kSetNames.end(), name) - kSetNames.begin();
   if (index > avx512) {
-    throw std::invalid_argument(std::string("VK_OPTICAL_FLOW_SIMD must be baseline, avx2 or avx512; received ") + name);
+    throw std::invalid_argument(std::string("VK_OPTICAL_FLOW_SIMD must be baseline, neon, avx2 or avx512; received ") +
+                                name);
   }
   return static_cast<InstructionSet>(index);
 }
@@ -81,6 +83,8 @@ const Kernels& bestKernels() {
   const InstructionSet chosen = std::min(allowed, usable);
   if (chosen == avx512) return kAvx512Kernels;
   if (chosen == avx2) return kAvx2Kernels;
+#elif defined(VKOF_NEON)
+  if (allowed >= neon) return kNeonKernels;
 #endif
   return kBaselineKernels;
 }

@@ -13,6 +13,16 @@
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
 #define VKOF_X86 1
+#elif defined(__aarch64__) && defined(__ARM_NEON)
+// GCC and Clang only: MSVC gives all NEON vectors one type, which the overloads in simd/neon.inl cannot tell apart.
+#define VKOF_NEON 1
+#endif
+
+// With /arch:AVX2, clang-cl and older versions of MSVC would fuse multiplies and adds, which changes the rounding.
+#if defined(_MSC_VER) && defined(__clang__)
+#pragma clang fp contract(off)
+#elif defined(_MSC_VER)
+#pragma fp_contract(off)
 #endif
 
 #if defined(__GNUC__) || defined(__clang__)
@@ -38,7 +48,7 @@
 #define VKOF_BEGIN_TARGET(sets) VKOF_PRAGMA(GCC push_options) VKOF_PRAGMA(GCC target(sets))
 #define VKOF_END_TARGET VKOF_PRAGMA(GCC pop_options)
 #else
-// MSVC accepts any intrinsic anywhere.
+// MSVC sets the target for a whole file, by /arch in the build files.
 #define VKOF_BEGIN_TARGET(sets)
 #define VKOF_END_TARGET
 #endif
@@ -46,6 +56,7 @@
 namespace vkof::cpu {
 
 extern const Kernels kBaselineKernels;
+extern const Kernels kNeonKernels;
 extern const Kernels kAvx2Kernels;
 extern const Kernels kAvx512Kernels;
 
