@@ -4,6 +4,7 @@
 #include "addon/cpu_exports.h"
 #include "addon/environment.h"
 #include "addon/handles.h"
+#include "addon/image_exports.h"
 #include "addon/vulkan_exports.h"
 
 namespace vkof::addon {
@@ -29,6 +30,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   define(exports, "close", [](const Napi::CallbackInfo& info) { closeHandle(info[0]); });
   define(exports, "shutdown", [](const Napi::CallbackInfo& info) { Environment::of(info.Env()).shutdown(); });
   exports.Set("cpu", cpuExports(env));
+  exports.Set("image", imageExports(env));
   exports.Set("vulkan", vulkanExports(env));
   return exports;
 }

@@ -1,0 +1,127 @@
+#include "image/samples.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+namespace vkof::image {
+
+namespace {
+
+constexpr size_t kMaxPoints = 65536;
+constexpr double kTailShare = 0.001;
+// The median of nine narrows pure noise to 0.41 of its spread, and a picture hardly at all.
+constexpr double kNoiseRatio = 2;
+
+struct Point {
+  double value;
+  // Of its 3×3 neighbourhood, which no single pixel, row or column can move far.
+  double median;
+};
+
+template <typename T>
+double medianAround(std::span<const T> samples, const Shape& shape, size_t at) {
+  const auto pixel = static_cast<int>(at / shape.channels);
+  const int x = pixel % shape.width;
+  const int y = pixel / shape.width;
+  // The window moves inwards at the border, where a bad row would otherwise fill half of it.
+  const int left = std::max(0, std::min(x - 1, shape.width - 3));
+  const int top = std::max(0, std::min(y - 1, shape.height - 3));
+  std::array<double, 9> window{};
+  auto end = window.begin();
+  for (int row = top; row < std::min(top + 3, shape.height); ++row) {
+    for (int column = left; column < std::min(left + 3, shape.width); ++column) {
+      const size_t neighbour = static_cast<size_t>(row) * shape.width + column;
+      const auto value = static_cast<double>(samples[neighbour * shape.channels + at % shape.channels]);
+      if (std::isfinite(value)) *end++ = value;
+    }
+  }
+  if (end == window.begin()) return static_cast<double>(samples[at]);
+  const auto middle = window.begin() + (end - window.begin()) / 2;
+  std::nth_element(window.begin(), middle, end);
+  return *middle;
+}
+
+template <typename T>
+std::vector<Point> gatherPoints(std::span<const T> samples, const Shape& shape) {
+  size_t step = samples.size() / kMaxPoints + 1;
+  // A step that shared a factor with the row would see only some columns or channels.
+  while (std::gcd(step, static_cast<size_t>(shape.width) * shape.channels) > 1) ++step;
+  std::vector<Point> points;
+  for (size_t at = 0; at < samples.size(); at += step) {
+    const auto value = static_cast<double>(samples[at]);
+    if (std::isfinite(value)) points.push_back({value, medianAround(samples, shape, at)});
+  }
+  return points;
+}
+
+// From the lowest to the highest of the values for which `keep` holds, less `tailShare` of them at each end.
+template <typename Keep>
+std::optional<Band> spreadOf(const std::vector<Point>& points, double Point::*field, double tailShare, Keep keep) {
+  std::vector<double> values;
+  for (const Point& point : points) {
+    if (keep(point.*field)) values.push_back(point.*field);
+  }
+  if (values.empty()) return std::nullopt;
+  const auto tail = static_cast<ptrdiff_t>(static_cast<double>(values.size()) * tailShare);
+  const auto ranked = [&](ptrdiff_t rank) {
+    std::nth_element(values.begin(), values.begin() + rank, values.end());
+    return values[rank];
+  };
+  const Band band{ranked(tail), ranked(std::ssize(values) - 1 - tail)};
+  return band.low < band.high ? std::optional(band) : std::nullopt;
+}
+
+std::optional<Band> bandOf(const std::vector<Point>& points) {
+  const auto all = spreadOf(points, &Point::value, 0, [](double) { return true; });
+  if (!all) return std::nullopt;
+  // Saturated areas and "no data" hold the lowest or the highest value, and may be of any size.
+  const auto isInside = [&](double value) { return value > all->low && value < all->high; };
+  const auto smooth = spreadOf(points, &Point::median, kTailShare, isInside);
+  if (!smooth) return all;
+  const double span = smooth->high - smooth->low;
+  const auto isNear = [&](double value) { return value >= smooth->low - span && value <= smooth->high + span; };
+  Band band = spreadOf(points, &Point::value, kTailShare, isNear).value_or(*smooth);
+  band.isNoise = band.high - band.low > kNoiseRatio * span;
+  return band;
+}
+
+template <typename T>
+size_t mapAll(std::span<const T> samples, double black, double white, uint8_t* bytes) {
+  const double span = white - black;
+  size_t clipped = 0;
+  for (const T sample : samples) {
+    // Dividing last keeps exact halves exact.
+    const double level = (static_cast<double>(sample) - black) * 255 / span + 0.5;
+    clipped += static_cast<size_t>(level < 0) + static_cast<size_t>(level >= 256);
+    *bytes++ = static_cast<uint8_t>(level > 0 ? std::min(level, 255.0) : 0);
+  }
+  return clipped;
+}
+
+}  // namespace
+
+std::optional<Band> measureBand(const Samples& samples, const Shape& shape) {
+  return bandOf(std::visit([&](auto typed) { return gatherPoints(typed, shape); }, samples));
+}
+
+size_t mapToBytes(const Samples& samples, double black, double white, uint8_t* bytes) {
+  return std::visit([&](auto typed) { return mapAll(typed, black, white, bytes); }, samples);
+}
+
+void unpackSamples(const uint8_t* packed, int bits, size_t rowSamples, size_t rows, uint16_t* samples) {
+  const uint32_t mask = (1U << bits) - 1;
+  for (size_t row = 0; row < rows; ++row) {
+    uint32_t pending = 0;
+    int pendingBits = 0;
+    for (size_t column = 0; column < rowSamples; ++column) {
+      for (; pendingBits < bits; pendingBits += 8) pending = pending << 8 | *packed++;
+      pendingBits -= bits;
+      *samples++ = static_cast<uint16_t>(pending >> pendingBits & mask);
+    }
+  }
+}
+
+}  // namespace vkof::image
