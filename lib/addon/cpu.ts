@@ -4,12 +4,12 @@ import { addon, type NativeHandle } from './load.js';
 
 type Unsigned = Uint8Array | Uint16Array | Uint32Array;
 
-/** Every value of `VK_OPTICAL_FLOW_SIMD`, narrowest first. */
-export const INSTRUCTION_SETS = ['baseline', 'avx2', 'avx512'] as const;
+/** Every value of `VK_OPTICAL_FLOW_SIMD`. */
+export const INSTRUCTION_SETS = ['baseline', 'avx2', 'avx512', 'neon'] as const;
 
 /** A build of the CPU kernels. All of them give the same results. */
 export type InstructionSet = (typeof INSTRUCTION_SETS)[number];
-/** An estimator with its threads. */
+/** An estimator, whose pairs run in order on the process's pool of threads. */
 export type CpuEngine = NativeHandle<'cpu engine'>;
 /** Room for one frame and its pyramid. */
 export type CpuFrame = NativeHandle<'cpu frame'>;
@@ -34,6 +34,8 @@ export interface CpuMaps {
 /** The addon's CPU functions. Sizes are those of the frame, in pixels. */
 export interface CpuAddon {
   instructionSet(): InstructionSet;
+  /** Offers a buffer that no script will touch again to any later result of exactly its size. */
+  recycle(buffer: ArrayBufferLike): void;
   /** `level` is an index into `LEVELS`. */
   createEngine(width: number, height: number, grid: number, level: number, threads: number): CpuEngine;
   createFrame(engine: CpuEngine): CpuFrame;
@@ -57,4 +59,10 @@ export function cpuAddon(): CpuAddon {
   const forced = process.env.VK_OPTICAL_FLOW_SIMD;
   if (forced) expectOneOf('VK_OPTICAL_FLOW_SIMD', forced, INSTRUCTION_SETS);
   return addon().cpu as CpuAddon;
+}
+
+/** The instruction sets that this machine can run, narrowest first. */
+export function usableInstructionSets(): readonly InstructionSet[] {
+  const widest = cpuAddon().instructionSet();
+  return widest === 'neon' ? ['baseline', 'neon'] : INSTRUCTION_SETS.slice(0, INSTRUCTION_SETS.indexOf(widest) + 1);
 }

@@ -1,6 +1,8 @@
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
+import { setImmediate } from 'node:timers';
 import { fileURLToPath } from 'node:url';
+import { usableCores } from '../cores.js';
 import { FlowError, VulkanError } from '../errors.js';
 import { explainLoadFailure } from './load-failure.js';
 
@@ -9,6 +11,11 @@ declare const handleKind: unique symbol;
 /** An opaque reference to a native object. */
 export interface NativeHandle<Kind extends string = string> {
   readonly [handleKind]: Kind;
+}
+
+interface JobSettings {
+  /** Bounds the process's pool of threads. Promises settle in a call that `defer` arranges for later. */
+  configureJobs(threads: number, defer: (settle: () => void) => void): void;
 }
 
 interface Addon {
@@ -33,6 +40,7 @@ function openAddon(): Addon {
   try {
     const opened: Addon = override ? require(resolve(override)) : require('node-gyp-build')(root);
     opened.setErrorFactory(makeError);
+    (opened.cpu as JobSettings).configureJobs(usableCores(), setImmediate);
     return opened;
   } catch (cause) {
     throw explainLoadFailure(cause, { root, override });

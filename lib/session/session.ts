@@ -1,3 +1,4 @@
+import { cpuAddon } from '../addon/cpu.js';
 import type { BackendName, Level } from '../backends/backend.js';
 import { type ChosenBackend, chooseBackend } from '../backends/choose.js';
 import type { Grid } from '../field/flow-field.js';
@@ -56,6 +57,16 @@ export class Session implements AsyncDisposable {
     checkFrameSource(frames);
     this.#scheduler.assertOpen();
     return streamPairs(this.#scheduler, frames, call);
+  }
+
+  /**
+   * Hands a result's arrays back for later results to be written into. Nothing may touch them afterwards.
+   * @internal
+   */
+  recycle({ forward, backward }: FlowResult): void {
+    for (const array of [forward.vectors, forward.cost, backward?.vectors, backward?.cost]) {
+      if (array) cpuAddon().recycle(array.buffer);
+    }
   }
 
   /** Refuses new calls, lets those already made finish, and frees everything. Closing twice is harmless. */

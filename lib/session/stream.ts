@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ValidationError } from '../errors.js';
 import type { Frame } from '../field/frame.js';
 import { abortable } from './abort.js';
@@ -83,8 +84,7 @@ class ReadAhead {
   async stop(): Promise<void> {
     this.#stopped = true;
     this.#wakePump?.();
-    const settledOrStalled = new Promise<void>((resolve) => setImmediate(resolve));
-    await Promise.race([this.#pumping, settledOrStalled]);
+    await Promise.race([this.#pumping, nextTurn()]);
     if (this.#state === 'full') await this.#pumping;
   }
 }
@@ -102,6 +102,8 @@ export async function* streamPairs(
       const result = await abortable(ahead.take(), call.signal);
       if (!result) return;
       yield result;
+      // The next result may be ready already, and a consumer that never waits would keep the event loop from turning.
+      await nextTurn();
     }
   } finally {
     await ahead.stop();

@@ -7,11 +7,12 @@
 
 #include "addon/arguments.h"
 #include "addon/handles.h"
+#include "addon/pool_jobs.h"
 #include "addon/result_memory.h"
-#include "addon/worker.h"
 #include "cpu/dense.h"
 #include "cpu/estimator.h"
 #include "cpu/kernels.h"
+#include "cpu/process_pool.h"
 #include "cpu/regrid.h"
 #include "cpu/vectors.h"
 
@@ -26,7 +27,7 @@ constexpr int kMaxThreads = 1024;
 struct Engine {
   cpu::Settings settings;
   std::shared_ptr<cpu::Estimator> estimator;
-  std::shared_ptr<Worker> worker;
+  std::shared_ptr<SerialJobs> jobs;
 };
 
 struct FrameSlot {
@@ -68,7 +69,7 @@ Napi::Value createEngine(const Napi::CallbackInfo& info) {
   cpu::Settings settings = toShape(info, 0);
   settings.level = static_cast<cpu::Level>(toInteger(info[3], 0, static_cast<int>(cpu::Level::fast)));
   settings.threads = static_cast<int>(toInteger(info[4], 1, kMaxThreads));
-  Engine engine{settings, std::make_shared<cpu::Estimator>(settings), Worker::start(info.Env())};
+  Engine engine{settings, std::make_shared<cpu::Estimator>(settings), std::make_shared<SerialJobs>()};
   return wrap(info.Env(), std::make_shared<Engine>(std::move(engine)));
 }
 
@@ -122,10 +123,10 @@ Napi::Value estimate(const Napi::CallbackInfo& info) {
                hint = std::move(hint)](const std::atomic<bool>& stopping) mutable {
     request.hint = hint.empty() ? nullptr : hint.data();
     request.cancelled = &stopping;
-    if (!stopping) estimator->estimate(*first, *second, request);
+    estimator->estimate(*first, *second, request);
     return Finish();
   };
-  return engine->worker->run(info.Env(), std::move(work), maps);
+  return engine->jobs->run(info.Env(), std::move(work), maps);
 }
 
 Napi::Value upsampleVectors(const Napi::CallbackInfo& info) {
@@ -175,12 +176,25 @@ Napi::Value dominantMotion(const Napi::CallbackInfo& info) {
   return pair;
 }
 
+void configureJobs(const Napi::CallbackInfo& info) {
+  cpu::ProcessPool::instance().setLimit(toInteger(info[0], 1, INT32_MAX));
+  require(info.Env(), info[1].IsFunction(), "expected a function");
+  Environment::of(info.Env()).settleThrough(info[1].As<Napi::Function>());
+}
+
+void recycle(const Napi::CallbackInfo& info) {
+  require(info.Env(), info[0].IsArrayBuffer(), "expected an ArrayBuffer");
+  Environment::of(info.Env()).spareBuffers().add(info[0].As<Napi::ArrayBuffer>());
+}
+
 }  // namespace
 
 Napi::Object cpuExports(Napi::Env env) {
   const auto exports = Napi::Object::New(env);
   define(exports, "instructionSet",
          [](const Napi::CallbackInfo& info) { return Napi::String::New(info.Env(), cpu::bestKernels().name); });
+  define(exports, "configureJobs", configureJobs);
+  define(exports, "recycle", recycle);
   define(exports, "createEngine", createEngine);
   define(exports, "createFrame", createFrame);
   define(exports, "loadFrame", loadFrame);

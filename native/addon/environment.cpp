@@ -1,18 +1,18 @@
 #include "addon/environment.h"
 
-#include <algorithm>
 #include <new>
 #include <system_error>
-#include <thread>
 #include <utility>
 
 #include "addon/worker.h"
+#include "cpu/process_pool.h"
 #include "vulkan/submission.h"
 
 namespace vkof::addon {
 
 Environment::Environment(Napi::Env env) : wakeUp_(decltype(wakeUp_)::New(env, "vk-optical-flow", 0, 1, this)) {
   wakeUp_.Unref(env);
+  cpu::ProcessPool::instance().addUser();
   // Hooks run last to first, so this one joins our threads before Node closes `wakeUp_`.
   napi_add_env_cleanup_hook(
       env, [](void* self) { static_cast<Environment*>(self)->shutdown(); }, this);
@@ -39,21 +39,42 @@ Napi::Error Environment::toError(Napi::Env env, const std::exception_ptr& failur
   }
 }
 
-Environment::JobRef Environment::addJob(Napi::Env env, std::shared_ptr<Worker> worker, Napi::Value kept) {
-  Job job{Napi::Promise::Deferred::New(env), {}, std::move(worker), {}, {}};
-  if (!kept.IsEmpty() && kept.IsObject()) job.kept = Napi::Persistent(kept.As<Napi::Object>());
-  if (jobs_.empty() && !shutDown_) wakeUp_.Ref(env);
-  return jobs_.insert(jobs_.end(), std::move(job));
+void Environment::settleThrough(const Napi::Function& defer) {
+  defer_ = Napi::Persistent(defer);
+  settleCompleted_ = Napi::Persistent(
+      Napi::Function::New(defer.Env(), [this](const Napi::CallbackInfo& info) { settleCompleted(info.Env()); }));
 }
 
-void Environment::complete(JobRef job) {
-  bool first = false;
-  {
-    const std::lock_guard lock(completedMutex_);
-    first = completed_.empty();
-    completed_.push_back(job);
+Napi::Promise Environment::addJob(Napi::Env env, Work work, Napi::Value kept,
+                                  const std::function<void(JobRef)>& enqueue) {
+  const auto deferred = Napi::Promise::Deferred::New(env);
+  if (shutDown_) return deferred.Promise();
+  Job made{deferred, {}, std::move(work), {}, {}, {}};
+  if (!kept.IsEmpty() && kept.IsObject()) made.kept = Napi::Persistent(kept.As<Napi::Object>());
+  const auto job = jobs_.insert(jobs_.end(), std::move(made));
+  try {
+    enqueue(job);
+  } catch (...) {
+    jobs_.erase(job);
+    throw;
   }
-  if (first) wakeUp_.NonBlockingCall();
+  if (jobs_.size() == 1) wakeUp_.Ref(env);
+  return deferred.Promise();
+}
+
+void Environment::perform(JobRef job) {
+  try {
+    if (job->work) job->finish = job->work(shutDown_);
+  } catch (...) {
+    job->failure = std::current_exception();
+  }
+  // What the work held is free by the time that its promise settles.
+  job->work = nullptr;
+  // Held to the end, as `shutdown` may otherwise return and this object be destroyed.
+  const std::lock_guard lock(completedMutex_);
+  completed_.push_back(job);
+  if (completed_.size() == 1) wakeUp_.NonBlockingCall();
+  completedGrew_.notify_one();
 }
 
 void Environment::settle(Napi::Env env, Job& job) const {
@@ -68,22 +89,36 @@ void Environment::settle(Napi::Env env, Job& job) const {
   job.deferred.Resolve(value);
 }
 
-void Environment::settleCompleted(Napi::Env env, Napi::Function /*unused*/, Environment* self, void* /*data*/) {
+// Node runs the script that awaits a promise before it returns from here, and comes straight back if another job has
+// ended meanwhile. So promises that settled here could keep timers and sockets waiting for seconds.
+void Environment::onWakeUp(Napi::Env env, Napi::Function /*unused*/, Environment* self, void* /*data*/) {
   if (env == nullptr || self->shutDown_) return;
+  if (self->defer_.IsEmpty()) return self->settleCompleted(env);
+  try {
+    self->defer_.Call({self->settleCompleted_.Value()});
+  } catch (const Napi::Error&) {
+    // Only a thread that is being terminated refuses a call, and nobody is left to tell.
+  }
+}
+
+void Environment::settleCompleted(Napi::Env env) {
+  if (shutDown_) return;
   std::vector<JobRef> completed;
   {
-    const std::lock_guard lock(self->completedMutex_);
-    completed.swap(self->completed_);
+    const std::lock_guard lock(completedMutex_);
+    completed.swap(completed_);
   }
-  for (const JobRef job : completed) {
+  // Taken out first, as settling may run a script that ends the process.
+  std::list<Job> settling;
+  for (const JobRef job : completed) settling.splice(settling.end(), jobs_, job);
+  if (jobs_.empty()) wakeUp_.Unref(env);
+  for (Job& job : settling) {
     try {
-      self->settle(env, *job);
+      settle(env, job);
     } catch (const Napi::Error&) {
-      // Only a thread that is being terminated refuses to settle a promise, and nobody is left to tell.
+      // As above, the thread is being terminated.
     }
-    self->jobs_.erase(job);
   }
-  if (self->jobs_.empty()) self->wakeUp_.Unref(env);
 }
 
 void Environment::addWorker(const std::shared_ptr<Worker>& worker) {
@@ -93,22 +128,25 @@ void Environment::addWorker(const std::shared_ptr<Worker>& worker) {
 
 cpu::RowThreads& Environment::rowThreads() {
   // The work is all memory traffic, which a few threads saturate.
-  constexpr unsigned kMostThreads = 4;
+  constexpr int kMostThreads = 4;
   if (rowThreads_) return *rowThreads_;
-  return rowThreads_.emplace(shutDown_ ? 1 : std::clamp(std::thread::hardware_concurrency(), 1U, kMostThreads));
+  return rowThreads_.emplace(shutDown_ ? 1 : kMostThreads);
 }
 
 void Environment::shutdown() {
-  if (std::exchange(shutDown_, true)) return;
-  for (const auto& known : workers_) {
-    if (const auto worker = known.lock()) worker->requestStop();
+  if (shutDown_.exchange(true)) return;
+  {
+    std::unique_lock lock(completedMutex_);
+    completedGrew_.wait(lock, [this] { return completed_.size() == jobs_.size(); });
   }
   for (const auto& known : workers_) {
-    if (const auto worker = known.lock()) worker->join();
+    if (const auto worker = known.lock()) worker->stop();
   }
+  cpu::ProcessPool::instance().removeUser();
   rowThreads_.reset();
   completed_.clear();
   jobs_.clear();
+  spareBuffers_.clear();
   for (HandleSlot* slot : *handles_) slot->object.reset();
   vulkan::Submission::reapAbandoned();
 }

@@ -2,6 +2,8 @@
 
 #include <napi.h>
 
+#include <atomic>
+#include <condition_variable>
 #include <exception>
 #include <functional>
 #include <list>
@@ -12,6 +14,7 @@
 #include <unordered_set>
 #include <vector>
 
+#include "addon/result_memory.h"
 #include "cpu/row_threads.h"
 
 namespace vkof::addon {
@@ -27,10 +30,15 @@ struct HandleSlot {
 // Runs on the JavaScript thread, and gives the value that a promise resolves with.
 using Finish = std::function<Napi::Value(Napi::Env)>;
 
+// Runs on another thread, and is destroyed there, so it must hold no JavaScript value and no Worker.
+// `stopping` turns true when the environment ends. What it throws rejects the promise.
+using Work = std::function<Finish(const std::atomic<bool>& stopping)>;
+
 // A promise whose work is queued or running. Made and destroyed on the JavaScript thread only.
 struct Job {
   Napi::Promise::Deferred deferred;
   Napi::ObjectReference kept;
+  Work work;
   std::shared_ptr<Worker> worker;
   Finish finish;
   std::exception_ptr failure;
@@ -51,10 +59,15 @@ class Environment {
   void setErrorFactory(const Napi::Function& factory) { errorFactory_ = Napi::Persistent(factory); }
   [[nodiscard]] Napi::Error toError(Napi::Env env, const std::exception_ptr& failure) const;
 
-  // The process stays alive from here until the job is settled.
-  JobRef addJob(Napi::Env env, std::shared_ptr<Worker> worker, Napi::Value kept);
-  // The only member that other threads may call.
-  void complete(JobRef job);
+  // Promises then settle in a call that `defer` arranges for later, so that the event loop turns between batches.
+  void settleThrough(const Napi::Function& defer);
+
+  // Makes a job, which `enqueue` must either pass on to `perform` or refuse by throwing. The process stays alive from
+  // here until the job is settled.
+  Napi::Promise addJob(Napi::Env env, Work work, Napi::Value kept, const std::function<void(JobRef)>& enqueue);
+  // Runs a job's work, if it has any, and has its promise settled. For other threads, which must not touch this object
+  // after their last job.
+  void perform(JobRef job);
 
   void addWorker(const std::shared_ptr<Worker>& worker);
   [[nodiscard]] const std::shared_ptr<std::unordered_set<HandleSlot*>>& handles() const { return handles_; }
@@ -62,24 +75,31 @@ class Environment {
   // Threads for work that the JavaScript thread waits for.
   cpu::RowThreads& rowThreads();
 
-  // Joins every thread, then frees every native object. Pending promises never settle.
+  SpareBuffers& spareBuffers() { return spareBuffers_; }
+
+  // Waits for every job, then frees every native object. Pending promises never settle.
   void shutdown();
   [[nodiscard]] bool isShutDown() const { return shutDown_; }
 
  private:
-  static void settleCompleted(Napi::Env env, Napi::Function unused, Environment* self, void* data);
+  static void onWakeUp(Napi::Env env, Napi::Function unused, Environment* self, void* data);
+  void settleCompleted(Napi::Env env);
   void settle(Napi::Env env, Job& job) const;
 
-  Napi::TypedThreadSafeFunction<Environment, void, settleCompleted> wakeUp_;
+  Napi::TypedThreadSafeFunction<Environment, void, onWakeUp> wakeUp_;
   Napi::FunctionReference errorFactory_;
+  Napi::FunctionReference defer_;
+  Napi::FunctionReference settleCompleted_;
   std::list<Job> jobs_;
   std::vector<std::weak_ptr<Worker>> workers_;
   // Shared with the handles' finalizers, which may run after this object is gone.
   std::shared_ptr<std::unordered_set<HandleSlot*>> handles_ = std::make_shared<std::unordered_set<HandleSlot*>>();
   std::optional<cpu::RowThreads> rowThreads_;
-  bool shutDown_ = false;
+  SpareBuffers spareBuffers_;
+  std::atomic<bool> shutDown_ = false;
 
   std::mutex completedMutex_;
+  std::condition_variable completedGrew_;
   std::vector<JobRef> completed_;
 };
 

@@ -4,6 +4,8 @@
 #include <cstdlib>
 #include <mutex>
 
+#include "addon/environment.h"
+
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
@@ -37,7 +39,27 @@ void preferHugePages([[maybe_unused]] uint8_t* data, [[maybe_unused]] size_t byt
 
 }  // namespace
 
+void SpareBuffers::add(Napi::ArrayBuffer buffer) {
+  std::erase_if(spares_, [&](const Spare& spare) {
+    const Napi::ArrayBuffer known = spare.buffer.Value();
+    return known.IsEmpty() || known.StrictEquals(buffer);
+  });
+  spares_.push_back({buffer.ByteLength(), Napi::Weak(buffer)});
+}
+
+Napi::ArrayBuffer SpareBuffers::take(size_t bytes) {
+  // The newest is the likeliest to be in the cache.
+  for (auto spare = spares_.end(); spare != spares_.begin();) {
+    if ((--spare)->bytes != bytes) continue;
+    Napi::ArrayBuffer buffer = spare->buffer.Value();
+    spare = spares_.erase(spare);
+    if (!buffer.IsEmpty() && buffer.ByteLength() == bytes) return buffer;
+  }
+  return {};
+}
+
 Napi::ArrayBuffer newUninitializedBuffer(Napi::Env env, size_t bytes) {
+  if (const auto spare = Environment::of(env).spareBuffers().take(bytes); !spare.IsEmpty()) return spare;
   keepFreedResults(bytes);
   // A Buffer from Node-API is never pooled, so its ArrayBuffer holds nothing else.
   const auto buffer = Napi::Buffer<uint8_t>::New(env, bytes);

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "cpu/thread_pool.h"
+#include "cpu/process_pool.h"
 
 namespace vkof::addon {
 
@@ -17,31 +17,25 @@ Worker::Worker(Environment& environment) : environment_(environment) {
   if (!environment.isShutDown()) thread_ = std::thread([this] { serve(); });
 }
 
-Worker::~Worker() {
-  requestStop();
-  join();
-}
+Worker::~Worker() { stop(); }
 
 Napi::Promise Worker::run(Napi::Env env, Work work, Napi::Value kept) {
-  if (environment_.isShutDown()) return Napi::Promise::Deferred::New(env).Promise();
-  const auto job = environment_.addJob(env, shared_from_this(), kept);
-  {
-    const std::lock_guard lock(mutex_);
-    tasks_.push_back({std::move(work), job});
-  }
-  changed_.notify_one();
-  return job->deferred.Promise();
+  return environment_.addJob(env, std::move(work), kept, [this](Environment::JobRef job) {
+    job->worker = shared_from_this();
+    {
+      const std::lock_guard lock(mutex_);
+      jobs_.push_back(job);
+    }
+    changed_.notify_one();
+  });
 }
 
-void Worker::requestStop() {
+void Worker::stop() {
   {
     const std::lock_guard lock(mutex_);
     stopping_ = true;
   }
   changed_.notify_one();
-}
-
-void Worker::join() {
   if (thread_.joinable()) thread_.join();
 }
 
@@ -49,20 +43,12 @@ void Worker::serve() {
   cpu::wakeWithoutPreempting();
   for (;;) {
     std::unique_lock lock(mutex_);
-    changed_.wait(lock, [this] { return stopping_ || !tasks_.empty(); });
-    if (tasks_.empty()) return;
-    Task task = std::move(tasks_.front());
-    tasks_.pop_front();
+    changed_.wait(lock, [this] { return stopping_ || !jobs_.empty(); });
+    if (jobs_.empty()) return;
+    const Environment::JobRef job = jobs_.front();
+    jobs_.pop_front();
     lock.unlock();
-
-    try {
-      task.job->finish = task.work(stopping_);
-    } catch (...) {
-      task.job->failure = std::current_exception();
-    }
-    // What the work held is free by the time that its promise settles.
-    task.work = nullptr;
-    environment_.complete(task.job);
+    environment_.perform(job);
   }
 }
 

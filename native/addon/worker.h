@@ -2,10 +2,8 @@
 
 #include <napi.h>
 
-#include <atomic>
 #include <condition_variable>
 #include <deque>
-#include <functional>
 #include <memory>
 #include <mutex>
 #include <thread>
@@ -14,12 +12,11 @@
 
 namespace vkof::addon {
 
-// A thread of ours that runs jobs in order and settles a promise for each. It never keeps an idle process alive.
+// A thread for jobs that wait, which it runs in order, settling a promise for each. Every job runs, even once the
+// environment ends, so that it can let go of what it holds. It never keeps an idle process alive.
 class Worker : public std::enable_shared_from_this<Worker> {
  public:
-  // Runs on the worker's thread, and is destroyed there, so it must hold no JavaScript value and no Worker.
-  // `stopping` turns true when the environment ends. What it throws rejects the promise.
-  using Work = std::function<Finish(const std::atomic<bool>& stopping)>;
+  using Work = addon::Work;
 
   static std::shared_ptr<Worker> start(Napi::Env env);
 
@@ -32,23 +29,17 @@ class Worker : public std::enable_shared_from_this<Worker> {
   // to reach those meanwhile. If the work returns an empty Finish, the promise resolves with `kept`.
   Napi::Promise run(Napi::Env env, Work work, Napi::Value kept = {});
 
-  // Queued work still runs, with `stopping` set, so that it can let go of what it holds.
-  void requestStop();
-  void join();
+  // Ends the thread once its jobs are done.
+  void stop();
 
  private:
-  struct Task {
-    Work work;
-    Environment::JobRef job;
-  };
-
   void serve();
 
   Environment& environment_;
   std::mutex mutex_;
   std::condition_variable changed_;
-  std::deque<Task> tasks_;
-  std::atomic<bool> stopping_ = false;
+  std::deque<Environment::JobRef> jobs_;
+  bool stopping_ = false;
   std::thread thread_;
 };
 
