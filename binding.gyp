@@ -4,12 +4,16 @@
   'variables': {
     'prebuild%': 0,
   },
+  'target_defaults': {
+    'include_dirs': ['native'],
+    'defines': ['NDEBUG'],
+  },
   'targets': [
     {
       'target_name': 'vk_optical_flow',
       'sources': ['<!@(node native/list-sources.cjs)'],
-      'include_dirs': ['native', '<!(node -p "require(\'node-addon-api\').include_dir")'],
-      'defines': ['NDEBUG', 'NAPI_VERSION=8', 'NAPI_CPP_EXCEPTIONS', 'NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS'],
+      'include_dirs': ['<!(node -p "require(\'node-addon-api\').include_dir")'],
+      'defines': ['NAPI_VERSION=8', 'NAPI_CPP_EXCEPTIONS', 'NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS'],
 
       # The lists that end in ! take Node's own flags away.
       'cflags!': ['-fno-omit-frame-pointer'],
@@ -27,18 +31,6 @@
         'OTHER_CFLAGS': ['-fno-math-errno', '-ffp-contract=off'],
       },
 
-      'configurations': {
-        # Node sets these for the configuration, which would win over the target.
-        'Release': {'msvs_settings': {'VCCLCompilerTool': {'RuntimeTypeInfo': 'true'}}},
-      },
-      'msvs_settings': {
-        'VCCLCompilerTool': {
-          'ExceptionHandling': 1,
-          'AdditionalOptions!': ['-std:c++17'],
-          'AdditionalOptions': ['/std:c++20', '/permissive-', '/bigobj', '/utf-8', '/Zc:preprocessor', '/fp:precise'],
-        },
-      },
-
       'conditions': [
         ['OS=="linux"', {
           'libraries': ['-ldl'],
@@ -49,11 +41,38 @@
           'sources': ['native/platform/old_libstdcxx.cpp'],
         }],
         ['OS=="win"', {
+          'includes': ['native/platform/msvc.gypi'],
           'sources': ['native/platform/windows_pin.cpp'],
-          'defines!': ['_HAS_EXCEPTIONS=0'],
-          'defines': ['_HAS_EXCEPTIONS=1', 'NOMINMAX'],
+        }],
+        ['OS=="win" and target_arch=="x64"', {
+          'sources!': ['native/cpu/kernels/avx2.cpp', 'native/cpu/kernels/avx512.cpp'],
+          'dependencies': ['kernels_avx2', 'kernels_avx512'],
         }],
       ],
     },
+  ],
+  'conditions': [
+    # gyp has no flags for one file. The linker reads these libraries last and in this order, so of an inline function
+    # that several files hold, it keeps the copy for the narrowest instruction set.
+    ['OS=="win" and target_arch=="x64"', {
+      'targets': [
+        {
+          'target_name': 'kernels_avx2',
+          'type': 'static_library',
+          'win_delay_load_hook': 'false',
+          'includes': ['native/platform/msvc.gypi'],
+          'sources': ['native/cpu/kernels/avx2.cpp'],
+          'msvs_settings': {'VCCLCompilerTool': {'AdditionalOptions': ['/arch:AVX2']}},
+        },
+        {
+          'target_name': 'kernels_avx512',
+          'type': 'static_library',
+          'win_delay_load_hook': 'false',
+          'includes': ['native/platform/msvc.gypi'],
+          'sources': ['native/cpu/kernels/avx512.cpp'],
+          'msvs_settings': {'VCCLCompilerTool': {'AdditionalOptions': ['/arch:AVX512']}},
+        },
+      ],
+    }],
   ],
 }

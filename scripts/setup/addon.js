@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { announce, hasProgram, JOBS, run, tool } from './commands.js';
+import { announce, hasProgram, JOBS, ROOT, run, tool } from './commands.js';
 import { buildAndStamp, isFresh } from './freshness.js';
 
 /** The addon as the library finds it in a clone. */
@@ -18,6 +18,16 @@ export function nodeGypEnv() {
   const prefix = dirname(dirname(process.execPath));
   const hasHeaders = existsSync(join(prefix, 'include/node/common.gypi'));
   return { JOBS, npm_config_nodedir: process.env.npm_config_nodedir ?? (hasHeaders ? prefix : undefined) };
+}
+
+/**
+ * Makes node-gyp use a compiler, through ccache where there is one: every build by node-gyp starts from nothing.
+ * @param {string} [compiler]
+ * @returns {NodeJS.ProcessEnv}
+ */
+export function compilerEnv(compiler = process.env.CXX ?? 'c++') {
+  if (!hasProgram('ccache')) return { CXX_target: compiler };
+  return { CXX_target: `ccache ${compiler}`, CCACHE_DIR: process.env.CCACHE_DIR ?? join(ROOT, 'build-cache') };
 }
 
 /** Builds the addon as an install does, unless it is up to date. */

@@ -1,6 +1,6 @@
 import { cpSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { nodeGypEnv } from './addon.js';
+import { compilerEnv, nodeGypEnv } from './addon.js';
 import { announce, hasProgram, JOBS, ROOT, run, tool } from './commands.js';
 import { buildAndStamp, discard, isFresh } from './freshness.js';
 
@@ -8,13 +8,22 @@ import { buildAndStamp, discard, isFresh } from './freshness.js';
 export const HOST = `${process.platform}-${process.arch}`;
 
 /** The platforms that a release has binaries for. */
-const PLATFORMS = ['linux-x64', 'win32-x64'];
+const PLATFORMS = ['linux-x64', 'linux-arm64', 'win32-x64', 'darwin-x64', 'darwin-arm64'];
 
 /** The cross-compiler for Windows. */
 export const MINGW = 'x86_64-w64-mingw32-g++-posix';
 
-/** The programs that the cross-build for Windows needs. */
-export const CROSS_TOOLS = ['cmake', MINGW];
+/** The cross-compiler for Linux on ARM64. */
+export const ARM64_GCC = 'aarch64-linux-gnu-g++';
+
+/**
+ * The binaries that another platform can build, and the programs that it takes.
+ * @type {Record<string, { tools: readonly string[], build: () => void }>}
+ */
+const CROSS_BUILDS = {
+  'linux-arm64': { tools: [ARM64_GCC], build: crossBuildForArm64 },
+  'win32-x64': { tools: ['cmake', MINGW], build: crossBuildForWindows },
+};
 
 /**
  * The stamp travels with the binary, so one from another machine is kept if it was built from these sources.
@@ -26,17 +35,26 @@ function prebuild(platform) {
   return { inputs, output: `prebuilds/${platform}`, stamp: `prebuilds/${platform}.sha256` };
 }
 
-/** prebuildify empties build/, so it works on a copy of the sources. */
-function buildForHost() {
+/**
+ * prebuildify empties build/, so it works on a copy of the sources.
+ * @param {string} platform
+ * @param {NodeJS.ProcessEnv} toolchain
+ */
+function buildWithPrebuildify(platform, toolchain) {
+  const [system, processor] = platform.split('-');
   const stage = join(ROOT, 'build-prebuild');
   rmSync(stage, { recursive: true, force: true });
   for (const path of ['package.json', 'binding.gyp', 'native', 'node_modules/node-addon-api']) {
     cpSync(join(ROOT, path), join(stage, path), { recursive: true });
   }
   const flags = ['--napi', '--strip', '--target', process.versions.node, '--out', ROOT];
-  if (process.platform === 'linux') flags.push('--tag-libc');
-  const env = { ...nodeGypEnv(), GYP_DEFINES: 'prebuild=1', npm_config_loglevel: 'error' };
+  flags.push('--platform', system, '--arch', processor, ...(system === 'linux' ? ['--tag-libc'] : []));
+  const env = { ...nodeGypEnv(), ...toolchain, GYP_DEFINES: 'prebuild=1', npm_config_loglevel: 'error' };
   run([...tool('prebuildify'), ...flags], { cwd: stage, env });
+}
+
+function crossBuildForArm64() {
+  buildWithPrebuildify('linux-arm64', { ...compilerEnv(ARM64_GCC), PREBUILD_STRIP_BIN: 'aarch64-linux-gnu-strip' });
 }
 
 function crossBuildForWindows() {
@@ -59,10 +77,20 @@ function crossBuildForWindows() {
  */
 function builderOf(platform) {
   if (!PLATFORMS.includes(platform)) return 'it was not built from these sources';
-  if (platform === HOST) return buildForHost;
-  if (platform !== 'win32-x64') return `it can be built only on ${platform}`;
-  const missing = CROSS_TOOLS.filter((program) => !hasProgram(program));
-  return missing.length === 0 ? crossBuildForWindows : `the cross-build needs ${missing.join(' and ')}`;
+  if (platform === HOST) return () => buildWithPrebuildify(HOST, compilerEnv());
+  if (!(platform in CROSS_BUILDS)) return `it can be built only on ${platform}`;
+  const { tools, build } = CROSS_BUILDS[platform];
+  const missing = tools.filter((program) => !hasProgram(program));
+  return missing.length === 0 ? build : `the cross-build needs ${missing.join(' and ')}`;
+}
+
+/**
+ * Whether this machine can build a platform's binary.
+ * @param {string} platform
+ * @returns {boolean}
+ */
+export function canBuild(platform) {
+  return typeof builderOf(platform) !== 'string';
 }
 
 /**

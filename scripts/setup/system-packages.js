@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { announce, hasProgram, outputOf, run } from './commands.js';
-import { HOST, MINGW } from './prebuilds.js';
+import { ARM64_GCC, HOST, MINGW } from './prebuilds.js';
 
 /**
  * Something that the system must provide.
@@ -41,11 +41,14 @@ export const FOR_TEST_DRIVER = [
   },
 ];
 
-const CROSS_COMPILER = program(MINGW, 'the Windows build', 'g++-mingw-w64-x86-64-posix');
+const ARM64_COMPILER = program(ARM64_GCC, 'the ARM64 build', 'g++-aarch64-linux-gnu');
+const WINDOWS_COMPILER = program(MINGW, 'the Windows build', 'g++-mingw-w64-x86-64-posix');
 
 /** @type {Requirement[]} */
-const FOR_WINDOWS = [
-  CROSS_COMPILER,
+const FOR_OTHER_PLATFORMS = [
+  ARM64_COMPILER,
+  program('qemu-aarch64', 'the ARM64 tests', 'qemu-user'),
+  WINDOWS_COMPILER,
   program('wine', 'the Windows tests', 'wine wine64'),
   program('Xvfb', 'the Windows tests', 'xvfb'),
 ];
@@ -64,15 +67,18 @@ export const FOR_TESTS = [
   program('git', 'the install tests'),
   program('objdump', 'the tests of the prebuilds', 'binutils'),
   program('ccache', 'quicker install tests'),
-  ...(HOST === 'linux-x64' ? FOR_WINDOWS : []),
+  ...(HOST === 'linux-x64' ? FOR_OTHER_PLATFORMS : []),
 ];
 
 /** @type {Requirement[]} */
 export const FOR_LINTERS = [
   ...FOR_TEST_DRIVER,
-  CROSS_COMPILER,
+  ARM64_COMPILER,
+  WINDOWS_COMPILER,
   program('clang-format', 'the linters'),
   program('clang-tidy', 'the linters'),
+  program('clang++-14', 'the linters', 'clang-14'),
+  { packages: 'libc++-14-dev', purpose: 'the linters', present: () => existsSync('/usr/lib/llvm-14/include/c++/v1') },
 ];
 
 /** @param {readonly string[]} packages */
