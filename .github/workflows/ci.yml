@@ -14,8 +14,8 @@ concurrency:
 
 jobs:
   linux:
-    runs-on: ubuntu-latest
-    # The tests know the messages of this release's validation layer and linters.
+    runs-on: ubuntu-24.04
+    # The checks know the messages of this release's linters, and its cross-compilers.
     container: node:20-bookworm
     timeout-minutes: 45
     strategy:
@@ -26,21 +26,30 @@ jobs:
       # Wine and git want a home folder that is the user's own.
       HOME: /root
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: npm install --global npm@11
       - run: npm run ${{ matrix.script }}
+
+  arm64:
+    runs-on: ubuntu-24.04-arm
+    container: node:20-bookworm
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+      - run: npm test -- --project source
 
   demo:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, windows-latest]
+        # windows-latest has Visual Studio 2026, which needs a newer node-gyp than the one in Node 22.
+        os: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, macos-15-intel, windows-2022]
         node: [22, 24]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 20
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
           node-version: ${{ matrix.node }}
       - run: npm run demo

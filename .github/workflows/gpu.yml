@@ -22,8 +22,8 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
           node-version: 22
       - run: npm run test:gpu
@@ -32,7 +32,7 @@ jobs:
         run: |
           node dist/cli/main.js devices --json > devices.json
           node dist/cli/main.js selftest --backend gpu --json > selftest.json
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: selftest-report
