@@ -1,21 +1,22 @@
 import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { expect, inject } from 'vitest';
-import { type Scene, scenePair, sceneTruth } from '../../lib/conformance/scenes.js';
+import { expect } from 'vitest';
+import { type GrayFrame, type Scene, scenePair, sceneTruth } from '../../lib/conformance/scenes.js';
 import { compare, readFlow } from '../../lib/io/index.js';
 import { encodePicture } from '../../lib/io/sharp.js';
-import { nodeGypEnv } from '../../scripts/setup/addon.js';
+import { compilerEnv, nodeGypEnv } from '../../scripts/setup/addon.js';
 import { npm, ROOT } from '../../scripts/setup/commands.js';
 import { HOST } from '../../scripts/setup/prebuilds.js';
 import type { Scratch } from '../support/cli.js';
 
-/** Only here does `npm pack` build a binary that the tests can run, with and without Wine. */
+/** Only here does `npm pack` build a binary that the tests can run, directly and under Wine and qemu. */
 export const isLinuxX64 = HOST === 'linux-x64';
 
 /** Where a project has the package, and its files. */
 export const INSTALLED = 'node_modules/vk-optical-flow';
 export const LINUX_PREBUILD = 'prebuilds/linux-x64/vk-optical-flow.glibc.node';
+export const ARM64_PREBUILD = 'prebuilds/linux-arm64/vk-optical-flow.glibc.node';
 export const WINDOWS_PREBUILD = 'prebuilds/win32-x64/vk-optical-flow.node';
 
 /** How a command ended. `output` is both of its streams. */
@@ -31,7 +32,7 @@ function userEnv(): NodeJS.ProcessEnv {
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !added.test(name)));
   const path = env.PATH?.split(delimiter).filter((folder) => !folder.includes('node_modules'));
   const settings = { npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' };
-  return { ...env, ...settings, ...nodeGypEnv(), ...inject('compilerCache'), PATH: path?.join(delimiter) };
+  return { ...env, ...settings, ...nodeGypEnv(), ...compilerEnv(), PATH: path?.join(delimiter) };
 }
 
 /** Runs a command to its end. */
@@ -60,7 +61,7 @@ export function install(project: Scratch, args: readonly string[], env?: NodeJS.
 /** The unpacked files of an npm package that is no dependency of ours, such as another Node. Kept between runs. */
 export async function fetchPackage(name: string, version: string): Promise<string> {
   const tools = join(ROOT, 'build-tools');
-  const folder = join(tools, `${name}-${version}`);
+  const folder = join(tools, `${name.replace('/', '+')}-${version}`);
   if (existsSync(folder)) return folder;
   mkdirSync(tools, { recursive: true });
   const download = mkdtempSync(join(tools, 'download-'));
@@ -98,12 +99,17 @@ export function dumpArguments(extension: 'png' | 'pgm'): string[] {
   return ['dump', `a.${extension}`, `b.${extension}`, '-o', 'out.flo', '--json'];
 }
 
+/** A frame as the bytes of a PGM file. */
+export function pgmOf({ width, height, data }: GrayFrame): Buffer {
+  return Buffer.concat([Buffer.from(`P5 ${width} ${height} 255\n`), data]);
+}
+
 /** Writes the frames a and b, as PNG and as PGM. */
 export async function writePair(folder: Scratch): Promise<void> {
   for (const [index, { width, height, data }] of scenePair(SCENE).entries()) {
     const name = 'ab'[index];
     folder.write(`${name}.png`, await encodePicture({ width, height, data, format: 'gray' }, 'png'));
-    folder.write(`${name}.pgm`, Buffer.concat([Buffer.from(`P5 ${width} ${height} 255\n`), data]));
+    folder.write(`${name}.pgm`, pgmOf({ width, height, data }));
   }
 }
 

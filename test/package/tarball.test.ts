@@ -2,9 +2,17 @@ import { cpSync, existsSync, readFileSync, statSync, symlinkSync } from 'node:fs
 import { join } from 'node:path';
 import { beforeAll, describe, expect, inject, test } from 'vitest';
 import { hasProgram, npm, ROOT } from '../../scripts/setup/commands.js';
-import { CROSS_TOOLS } from '../../scripts/setup/prebuilds.js';
+import { canBuild } from '../../scripts/setup/prebuilds.js';
 import { scratchFolders } from '../support/cli.js';
-import { isLinuxX64, LINUX_PREBUILD, pathWithOnly, snapshot, succeed, WINDOWS_PREBUILD } from './support.js';
+import {
+  ARM64_PREBUILD,
+  isLinuxX64,
+  LINUX_PREBUILD,
+  pathWithOnly,
+  snapshot,
+  succeed,
+  WINDOWS_PREBUILD,
+} from './support.js';
 
 const scratch = scratchFolders();
 const tarball = inject('tarball');
@@ -50,10 +58,14 @@ describe('the tarball', () => {
   });
 });
 
-describe.skipIf(!isLinuxX64 || !hasProgram('objdump'))('the Linux binary', () => {
-  const objdump = async (flag: string) => (await succeed(unpacked.root, ['objdump', flag, LINUX_PREBUILD])).stdout;
+describe.each([
+  ['x64', 'objdump', LINUX_PREBUILD],
+  ['ARM64', 'aarch64-linux-gnu-objdump', ARM64_PREBUILD],
+])('the Linux binary for %s', (_, program, binary) => {
+  const objdump = async (flag: string) => (await succeed(unpacked.root, [program, flag, binary])).stdout;
+  const withObjdump = test.skipIf(!isLinuxX64 || !hasProgram(program));
 
-  test.each([
+  withObjdump.each([
     ['GLIBC_2', 34],
     ['GLIBCXX_3.4', 29],
     ['CXXABI_1.3', 13],
@@ -63,21 +75,21 @@ describe.skipIf(!isLinuxX64 || !hasProgram('objdump'))('the Linux binary', () =>
     expect(Math.max(...versions)).toBeLessThanOrEqual(floor);
   });
 
-  test('needs only the libraries that Node needs', async () => {
+  withObjdump('needs only the libraries that Node needs', async () => {
     const needed = matches(await objdump('-p'), /NEEDED\s+(\S+)/g);
     expect(needed).toContain('libc.so.6');
-    expect(needed.filter((name) => !/^(lib(c|m|dl|pthread|gcc_s|stdc\+\+)|ld-linux-x86-64)\.so/.test(name))).toEqual(
+    expect(needed.filter((name) => !/^(lib(c|m|dl|pthread|gcc_s|stdc\+\+)|ld-linux-[\w-]+)\.so/.test(name))).toEqual(
       [],
     );
   });
 
-  test('is never unloaded', async () => {
+  withObjdump('is never unloaded', async () => {
     const NODELETE = 8;
     expect(Number(matches(await objdump('-p'), /FLAGS_1\s+(\S+)/g)[0]) & NODELETE).toBe(NODELETE);
   });
 });
 
-describe.skipIf(!isLinuxX64 || !CROSS_TOOLS.every(hasProgram))('the Windows binary', () => {
+describe.skipIf(!isLinuxX64 || !canBuild('win32-x64'))('the Windows binary', () => {
   test('imports only what Windows itself has', async () => {
     const { stdout } = await succeed(unpacked.root, ['x86_64-w64-mingw32-objdump', '-p', WINDOWS_PREBUILD]);
     expect(matches(stdout, /DLL Name: (\S+)/g)).toEqual(['KERNEL32.dll', 'msvcrt.dll']);
@@ -101,22 +113,26 @@ test.skipIf(!isLinuxX64 || !existsSync(COMPILE_COMMANDS))(
   },
 );
 
-test.skipIf(!isLinuxX64 || !hasProgram('git'))('npm pack without mingw says so, and packs nothing stale', async () => {
-  const clone = scratch();
-  await snapshot(clone);
-  symlinkSync(join(ROOT, 'node_modules'), clone.path('node_modules'));
-  for (const path of [LINUX_PREBUILD, 'prebuilds/linux-x64.sha256']) cpSync(join(ROOT, path), clone.path(path));
-  clone.write(WINDOWS_PREBUILD, 'from older sources');
-  clone.write('dist/removed.js', '');
+test.skipIf(!isLinuxX64 || !hasProgram('git'))(
+  'npm pack with no cross-compiler says so, and packs nothing stale',
+  async () => {
+    const clone = scratch();
+    await snapshot(clone);
+    symlinkSync(join(ROOT, 'node_modules'), clone.path('node_modules'));
+    for (const path of [LINUX_PREBUILD, 'prebuilds/linux-x64.sha256']) cpSync(join(ROOT, path), clone.path(path));
+    for (const path of [WINDOWS_PREBUILD, ARM64_PREBUILD]) clone.write(path, 'from older sources');
+    clone.write('dist/removed.js', '');
 
-  const { stdout, output } = await succeed(
-    clone.root,
-    [...npm(), 'pack'],
-    pathWithOnly(scratch(), ['sh', 'npm', 'cmake']),
-  );
-  expect(output).toMatch(/Leaving out the win32-x64 binary: .*mingw/);
-  const files = await filesOf(clone.path(stdout.trim().split('\n').at(-1) ?? ''));
-  expect(files.filter((file) => file.startsWith('prebuilds/'))).toEqual([LINUX_PREBUILD]);
-  expect(files).toContain('dist/index.js');
-  expect(files).not.toContain('dist/removed.js');
-});
+    const { stdout, output } = await succeed(
+      clone.root,
+      [...npm(), 'pack'],
+      pathWithOnly(scratch(), ['sh', 'npm', 'cmake']),
+    );
+    expect(output).toMatch(/Leaving out the win32-x64 binary: .*mingw/);
+    expect(output).toMatch(/Leaving out the linux-arm64 binary: .*aarch64-linux-gnu-g\+\+/);
+    const files = await filesOf(clone.path(stdout.trim().split('\n').at(-1) ?? ''));
+    expect(files.filter((file) => file.startsWith('prebuilds/'))).toEqual([LINUX_PREBUILD]);
+    expect(files).toContain('dist/index.js');
+    expect(files).not.toContain('dist/removed.js');
+  },
+);

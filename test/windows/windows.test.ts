@@ -3,6 +3,7 @@ import { cpSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { MINGW } from '../../scripts/setup/prebuilds.js';
+import { prepareDigests } from '../package/digests.js';
 import { dumpArguments, fetchPackage, INSTALLED, install, succeed, takeFlow, writePair } from '../package/support.js';
 import { scratchFolders } from '../support/cli.js';
 import { driverEnv, driverMissing, readDriverLog } from '../support/driver-env.js';
@@ -51,6 +52,13 @@ describe.skipIf(!hasWine)('on Windows', () => {
       expect((await dump(node, 'cpu', env, flags)).equals(onLinux)).toBe(true);
     },
   );
+
+  test('the library gives the bytes that it gives on Linux', async () => {
+    const onLinux = await prepareDigests(project);
+    const { stdout, stderr } = await wine(project.root, [node, 'digests.mjs', 'avx512']);
+    expect(stderr).toBe('');
+    expect(JSON.parse(stdout)[0].found).toEqual(onLinux);
+  });
 
   test('Node 22 loads the binary', async () => {
     await dump(await nodeForWindows(22), 'cpu');

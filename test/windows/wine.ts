@@ -3,12 +3,12 @@ import { once } from 'node:events';
 import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { afterAll, beforeAll } from 'vitest';
 import { hasProgram } from '../../scripts/setup/commands.js';
-import { CROSS_TOOLS } from '../../scripts/setup/prebuilds.js';
+import { canBuild } from '../../scripts/setup/prebuilds.js';
 import { isLinuxX64 } from '../package/support.js';
 import type { Scratch } from '../support/cli.js';
 
 /** Whether the Windows binary can be built and run here. */
-export const hasWine = isLinuxX64 && [...CROSS_TOOLS, 'wine', 'Xvfb'].every(hasProgram);
+export const hasWine = isLinuxX64 && canBuild('win32-x64') && ['wine', 'Xvfb'].every(hasProgram);
 
 /** How a Windows program ended. */
 export interface WineRun {
