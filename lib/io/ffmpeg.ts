@@ -1,13 +1,21 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { open } from 'node:fs/promises';
-import { dirname, resolve } from 'node:path';
+import { type FileHandle, open } from 'node:fs/promises';
+import { basename, dirname, resolve } from 'node:path';
+import type { Readable } from 'node:stream';
+import { StringDecoder } from 'node:string_decoder';
 import { describeCause } from './file-errors.js';
 import { hasRawBytes, systemPath } from './paths.js';
+import { type Pipe, readPipe } from './pipe.js';
 
 const IS_WINDOWS = process.platform === 'win32';
 const LOG_LINE = /^(?:\[[^\]]* @ [^\]]*\] )*\[(?<level>info|warning|error|fatal|panic)\] (?<text>.*)/s;
+const ERROR_LEVELS = new Set<LogLine['level']>(['error', 'fatal', 'panic']);
 const MAX_LINE_LENGTH = 4096;
+const LOG_BUFFER_BYTES = 16384;
+/** The wait between reads of the log. ffmpeg writes a line in many pieces, and each would wake the event loop. */
+const LOG_WAIT_MS = 2;
+const PROGRAM_VARIABLE = 'VK_OPTICAL_FLOW_FFMPEG';
 const INSTALL_ADVICE =
   'Install it: "apt install ffmpeg", "dnf install ffmpeg", "brew install ffmpeg" or "winget install ffmpeg"';
 
@@ -20,11 +28,11 @@ export interface LogLine {
 
 /** What to run ffmpeg on. */
 export interface FfmpegJob {
-  /** The one file that ffmpeg opens. */
-  path: string;
+  /** The only files that ffmpeg opens. */
+  path: string | readonly string[];
   mode: 'r' | 'w+';
-  /** The arguments, given the URL that stands for `path`. */
-  args(url: string): string[];
+  /** The arguments, given the URL that stands for each path. */
+  args(...urls: string[]): string[];
   onLog?(line: LogLine): void;
 }
 
@@ -35,60 +43,102 @@ export interface Ffmpeg {
   readonly ended: Promise<string | undefined>;
   /** The first error in the log. Some versions end with status 0 although they could not finish a file. */
   firstError(): string | undefined;
+  /** Reads on in the log without the usual wait. */
+  readLog(): void;
   /** Ends the process now, and waits for that. */
   stop(): Promise<void>;
 }
 
-function watch(child: ChildProcessWithoutNullStreams, url: string, onLog: FfmpegJob['onLog']): Ffmpeg {
-  const errors = new Set<string>();
+function readLines(stream: Readable, onLine: (line: string) => void, onEnd: () => void): Pipe {
+  const buffer = Buffer.allocUnsafeSlow(LOG_BUFFER_BYTES);
+  const decoder = new StringDecoder();
   let unfinished = '';
-  child.stderr.setEncoding('utf8').on('data', (chunk: string) => {
-    const lines = (unfinished + chunk).split(/[\r\n]/).map((line) => line.slice(0, MAX_LINE_LENGTH));
-    unfinished = lines.pop() ?? '';
-    for (const line of lines) {
-      const parsed = (LOG_LINE.exec(line)?.groups as LogLine | undefined) ?? { text: line };
-      const isError = ['error', 'fatal', 'panic'].includes(parsed.level ?? '');
-      if (isError && errors.size < 2) errors.add(parsed.text.replace(`${url}: `, '').trim().slice(0, 200));
-      onLog?.(parsed);
-    }
+  const timer = setTimeout(() => pipe.resume(), LOG_WAIT_MS);
+  const pipe = readPipe(stream, {
+    space: () => buffer,
+    filled: (length) => {
+      const lines = (unfinished + decoder.write(buffer.subarray(0, length))).split(/[\r\n]/);
+      unfinished = lines.pop()?.slice(0, MAX_LINE_LENGTH) ?? '';
+      for (const line of lines) onLine(line.slice(0, MAX_LINE_LENGTH));
+      timer.refresh();
+      return length === buffer.length;
+    },
+    ended: () => {
+      clearTimeout(timer);
+      onEnd();
+    },
   });
+  return pipe;
+}
+
+function watch(child: ChildProcessWithoutNullStreams, urls: readonly string[], onLog: FfmpegJob['onLog']): Ffmpeg {
+  const errors = new Set<string>();
+  const onLine = (line: string): void => {
+    const parsed = (LOG_LINE.exec(line)?.groups as LogLine | undefined) ?? { text: line };
+    if (errors.size < 2 && ERROR_LEVELS.has(parsed.level)) {
+      errors.add(parsed.text.replace(`${urls[0]}: `, '').trim().slice(0, 200));
+    }
+    onLog?.(parsed);
+  };
+  let endLog = (): void => {};
+  const logEnded = new Promise<void>((resolve) => (endLog = resolve));
+  const log = readLines(child.stderr, onLine, endLog);
   // A broken pipe means that ffmpeg has ended, and its status says why.
   child.stdin.on('error', () => {});
-  const ended = once(child, 'close').then(([status, signal]) => {
+  const ended = Promise.all([once(child, 'exit'), logEnded]).then(([[status, signal]]) => {
     if (status === 0) return undefined;
     return signal ? `ffmpeg was ended by ${signal}` : `ffmpeg: ${[...errors].join('; ') || `exit status ${status}`}`;
   });
   const stop = async (): Promise<void> => {
     child.kill('SIGKILL');
-    for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe.destroy();
+    for (const pipe of [child.stdin, child.stdout, log]) pipe.destroy();
     await ended;
   };
-  return { child, ended, firstError: () => [...errors][0], stop };
+  return { child, ended, firstError: () => [...errors][0], readLog: () => log.resume(), stop };
 }
 
-/** Starts the ffmpeg on PATH, with no shell. Whatever the file's name, it is never an option or another protocol. */
-export async function startFfmpeg({ path, mode, args, onLog }: FfmpegJob): Promise<Ffmpeg> {
-  // An argument cannot carry raw bytes, and /dev/stdin would be ffmpeg's own, so such files are handed over open.
-  const handOver = hasRawBytes(path) || /^\/(dev\/(fd\/|std)|proc\/self\/)/.test(path);
-  const handle = handOver ? await open(systemPath(path), mode) : undefined;
-  const url = `file:${handle ? '/dev/fd/3' : IS_WINDOWS ? resolve(path) : path}`;
+function explainStart(cause: unknown): string {
+  const named = process.env[PROGRAM_VARIABLE];
+  if (named) return `did not start from ${PROGRAM_VARIABLE}=${named}: ${describeCause(cause)}`;
+  const isMissing = (cause as NodeJS.ErrnoException).code === 'ENOENT';
+  return isMissing ? `is not on the PATH. ${INSTALL_ADVICE}` : `did not start: ${describeCause(cause)}`;
+}
+
+async function spawnFfmpeg(
+  args: readonly string[],
+  handles: readonly FileHandle[],
+): Promise<ChildProcessWithoutNullStreams> {
+  const program = process.env[PROGRAM_VARIABLE] || 'ffmpeg';
   const common = ['-nostdin', '-hide_banner', '-nostats', '-loglevel', 'repeat+level+info'];
   try {
-    const child = spawn('ffmpeg', [...common, ...args(url)], {
-      stdio: ['pipe', 'pipe', 'pipe', handle?.fd ?? 'ignore'],
+    const child = spawn(program === basename(program) ? program : resolve(program), [...common, ...args], {
+      stdio: ['pipe', 'pipe', 'pipe', ...handles.map(({ fd }) => fd)],
       env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
       // Windows would prefer an ffmpeg.exe in the working folder, which may be a downloaded data set.
       cwd: IS_WINDOWS ? dirname(process.execPath) : undefined,
       windowsHide: true,
     }) as ChildProcessWithoutNullStreams;
     await once(child, 'spawn');
-    return watch(child, url, onLog);
+    return child;
   } catch (cause) {
-    const isMissing = (cause as NodeJS.ErrnoException).code === 'ENOENT';
-    const problem = isMissing ? `is not on the PATH. ${INSTALL_ADVICE}` : `did not start: ${describeCause(cause)}`;
-    throw new Error(`this file needs ffmpeg, which ${problem}`, { cause });
+    throw new Error(`this file needs ffmpeg, which ${explainStart(cause)}`, { cause });
+  }
+}
+
+/** Starts ffmpeg, with no shell. Whatever a file's name, it is never an option or another protocol. */
+export async function startFfmpeg({ path, mode, args, onLog }: FfmpegJob): Promise<Ffmpeg> {
+  const handles: FileHandle[] = [];
+  const urls: string[] = [];
+  try {
+    for (const name of [path].flat()) {
+      // An argument cannot carry raw bytes, and /dev/stdin would be ffmpeg's own, so such files are handed over open.
+      const handOver = hasRawBytes(name) || /^\/(dev\/(fd\/|std)|proc\/self\/)/.test(name);
+      if (handOver) handles.push(await open(systemPath(name), mode));
+      urls.push(`file:${handOver ? `/dev/fd/${2 + handles.length}` : IS_WINDOWS ? resolve(name) : name}`);
+    }
+    return watch(await spawnFfmpeg(args(...urls), handles), urls, onLog);
   } finally {
     // Waiting here would let Node drain the pipes of a child that has already ended.
-    handle?.close().catch(() => {});
+    for (const handle of handles) handle.close().catch(() => {});
   }
 }

@@ -1,5 +1,6 @@
-import { fromPicture, type Picture, toPicture } from '../sharp.js';
+import type { Picture } from '../sharp.js';
 import { type ClipFacts, type ClipFrame, type FrameRequest, type Size, sameSize, sizeChangeError } from './clip.js';
+import { withFormat } from './color.js';
 import { hasFixedSize, resizePicture } from './resize.js';
 import { FrameSelector } from './selection.js';
 
@@ -32,25 +33,14 @@ interface Loaded {
   frame: ClipFrame;
 }
 
-const LUMA: [number, number, number] = [0.299, 0.587, 0.114];
-
-async function inFormat(picture: Picture, format: Picture['format']): Promise<Picture> {
-  if (picture.format === format) return picture;
-  const pipeline = await fromPicture(picture);
-  // sharp's own gray is taken in linear light, so it would differ from a video's luma.
-  return toPicture(
-    format === 'rgb' ? pipeline.toColourspace('srgb') : pipeline.recomb([LUMA, LUMA, LUMA]).extractChannel(0),
-  );
-}
-
 async function load(path: string, source: SourceFrame, index: number, request: FrameRequest): Promise<Loaded> {
   const { resize, format, withColor } = request;
   const { color, ...stored } = await source.load();
   const resized = await resizePicture(format === 'rgb' && color ? color : stored, resize);
-  const frame: ClipFrame = { ...(await inFormat(resized, format ?? resized.format)), index };
+  const frame: ClipFrame = { ...(await withFormat(resized, format ?? resized.format)), index };
   if (source.time !== undefined) frame.time = source.time;
   if (withColor)
-    frame.color = await inFormat(color && format !== 'rgb' ? await resizePicture(color, resize) : resized, 'rgb');
+    frame.color = await withFormat(color && format !== 'rgb' ? await resizePicture(color, resize) : resized, 'rgb');
   return { path: source.path ?? path, sourceSize: { width: stored.width, height: stored.height }, frame };
 }
 

@@ -1,5 +1,7 @@
 /** Reads exact amounts from a stream of chunks. */
 export class ByteReader {
+  /** How many bytes have been taken. */
+  position = 0;
   private readonly chunks: AsyncIterator<Buffer>;
   private unread: Buffer = Buffer.alloc(0);
 
@@ -28,7 +30,7 @@ export class ByteReader {
       const part = this.unread.subarray(0, length - taken);
       target?.set(part, taken);
       taken += part.length;
-      this.unread = this.unread.subarray(part.length);
+      this.drop(part.length);
     }
     return true;
   }
@@ -39,11 +41,16 @@ export class ByteReader {
       const end = this.unread.subarray(0, limit).indexOf('\n');
       if (end >= 0) {
         const text = this.unread.toString('latin1', 0, end);
-        this.unread = this.unread.subarray(end + 1);
+        this.drop(end + 1);
         return text;
       }
       const { length } = this.unread;
       if (length >= limit || (await this.peek(length + 1)).length === length) return undefined;
     }
+  }
+
+  private drop(length: number): void {
+    this.unread = this.unread.subarray(length);
+    this.position += length;
   }
 }

@@ -1,9 +1,8 @@
 import type { FlowError } from '../../errors.js';
 import { inputError } from '../file-errors.js';
 import type { Picture } from '../sharp.js';
+import type { Levels, SampleRange } from './range.js';
 import type { Resize } from './resize.js';
-
-type SampleRange = 'auto' | 'full' | { low: number; high: number };
 
 /** A frame's size in pixels. */
 export interface Size {
@@ -57,7 +56,7 @@ export interface ClipFacts {
   width?: number;
   height?: number;
   /** The samples that became black and white, if they were stretched. */
-  range?: { low: number; high: number };
+  range?: Levels;
 }
 
 /** How to read a clip. */
@@ -90,6 +89,8 @@ export interface Clip {
   fingerprint(): Promise<string>;
   /** Reads it, once. A frame's `data` and `color` last only until the next is pulled. */
   read(request: FrameRequest): AsyncGenerator<ClipFrame, void>;
+  /** Counts its frames, where `facts.length` is only an estimate. Call it once a frame has been read. */
+  countFrames?(): Promise<number>;
   /** Lets go of a pipe. */
   close?(): void;
 }

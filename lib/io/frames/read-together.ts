@@ -1,3 +1,5 @@
+import { isVideoClip } from '../video/open-video.js';
+import { readVideos } from '../video/read-video.js';
 import type { Clip, ClipFrame, FrameRequest } from './clip.js';
 
 /** A clip, and what to read of it. */
@@ -6,7 +8,14 @@ export interface ClipRead {
   request: FrameRequest;
 }
 
-/** What `clip.read(request)` gives for each. Take them in order, and each to its end or its `return()`. */
+/**
+ * What `clip.read(request)` gives for each, but sooner: short videos share an ffmpeg, and the next one starts ahead.
+ * Take the generators in order, and each to its end or its `return()`, even after a failure.
+ */
 export function readTogether(reads: readonly ClipRead[]): AsyncGenerator<ClipFrame, void>[] {
-  return reads.map(({ clip, request }) => clip.read(request));
+  const videos = readVideos(
+    reads.flatMap(({ clip, request }) => (isVideoClip(clip) ? [{ video: clip.video, request }] : [])),
+  );
+  let taken = 0;
+  return reads.map(({ clip, request }) => (isVideoClip(clip) ? videos[taken++] : clip.read(request)));
 }

@@ -12,18 +12,25 @@ export interface Resize {
   shortSide?: number;
 }
 
-/** The size that `resize` gives to a frame. */
-export function targetSize({ width, height }: Size, resize: Resize): Size {
+/** The size that `resize` gives to a frame, which may be past the limits of a frame. */
+export function targetSize({ width, height }: Size, resize: Resize | undefined): Size {
+  if (!resize) return { width, height };
   const factor = resize.shortSide
     ? resize.shortSide / Math.min(width, height)
     : (resize.width ?? 0) / width || (resize.height ?? height) / height;
   const scaled = (side: number): number => Math.max(1, Math.round(side * factor));
-  return checkFrameSize('the resized ', resize.width ?? scaled(width), resize.height ?? scaled(height));
+  return { width: resize.width ?? scaled(width), height: resize.height ?? scaled(height) };
 }
 
-/** A picture at another size. Every kind of source is resized here, so that all give the same flow. */
+/** The same, but refused if it is past those limits. */
+export function checkTargetSize(size: Size, resize: Resize | undefined): Size {
+  const { width, height } = targetSize(size, resize);
+  return checkFrameSize('the resized ', width, height);
+}
+
+/** A picture at another size. */
 export async function resizePicture(picture: Picture, resize: Resize | undefined): Promise<Picture> {
-  const size = resize ? targetSize(picture, resize) : picture;
+  const size = checkTargetSize(picture, resize);
   if (sameSize(size, picture)) return picture;
   return toPicture((await fromPicture(picture)).resize(size.width, size.height, { fit: 'fill', kernel: 'cubic' }));
 }

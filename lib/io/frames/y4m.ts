@@ -1,8 +1,11 @@
 import { checkDeclaredSize, inputError } from '../file-errors.js';
 import type { Picture } from '../sharp.js';
+import { applyRequest, type SourceFrame } from './apply-request.js';
 import type { ByteReader } from './byte-reader.js';
-import type { ClipFacts } from './clip.js';
-import { levelTable, mapBytes, mapWords } from './samples.js';
+import type { ClipFacts, ClipFrame, ClipOptions, FrameRequest, Size } from './clip.js';
+import { fromYuv } from './color.js';
+import { fullLevels } from './levels.js';
+import { RangeMapper, type Samples } from './range.js';
 
 /** The first bytes of a Y4M stream. */
 export const Y4M_MARK = 'YUV4MPEG2';
@@ -17,15 +20,24 @@ const SUBSAMPLING: Readonly<Record<string, [x: number, y: number]>> = {
   444: [1, 1],
 };
 
-interface Header {
-  width: number;
-  height: number;
+interface Header extends Size {
   rate?: number;
-  sampleBytes: number;
-  /** The bytes of the planes that follow the luma plane. */
-  otherBytes: number;
-  /** From luma samples to full-range bytes, unless they are that already. */
-  table?: Uint8ClampedArray;
+  /** Bits a sample. */
+  depth: number;
+  isLimited: boolean;
+  /** The size of each of the two planes that follow the luma plane. A gray stream has none. */
+  chroma?: Size;
+  frameBytes: number;
+}
+
+/** A Y4M file or pipe. */
+export interface Y4mSource {
+  path: string;
+  reader: ByteReader;
+  options: ClipOptions;
+  facts: ClipFacts;
+  /** A file's length. */
+  size?: number;
 }
 
 function parseHeader(path: string, line: string | undefined): Header {
@@ -40,36 +52,72 @@ function parseHeader(path: string, line: string | undefined): Header {
   const colorSpace = tag('C') ?? tag('XYSCSS=')?.toLowerCase() ?? '420';
   const [, layout, alpha, depth = '8'] = COLOR_SPACE.exec(colorSpace) ?? [];
   if (!layout) throw inputError(path, `its Y4M colour space "${colorSpace.slice(0, 20)}" is unknown`);
-  const bits = Number(depth);
-  const chroma = SUBSAMPLING[layout];
-  const chromaSamples = chroma ? 2 * Math.ceil(width / chroma[0]) * Math.ceil(height / chroma[1]) : 0;
-  const sampleBytes = bits > 8 ? 2 : 1;
-
-  const range = tag('XCOLORRANGE=') ?? (layout === 'mono' ? 'FULL' : 'LIMITED');
-  const [black, white] = range === 'FULL' ? [0, 2 ** bits - 1] : [16 << (bits - 8), 235 << (bits - 8)];
+  const subsampling = SUBSAMPLING[layout];
+  const chroma = subsampling && {
+    width: Math.ceil(width / subsampling[0]),
+    height: Math.ceil(height / subsampling[1]),
+  };
+  const samples = width * height * (alpha ? 2 : 1) + (chroma ? 2 * chroma.width * chroma.height : 0);
   const [frames, seconds] = (tag('F') ?? '').split(':').map(Number);
   return {
     width,
     height,
     rate: frames > 0 && seconds > 0 ? frames / seconds : undefined,
-    sampleBytes,
-    otherBytes: sampleBytes * (chromaSamples + (alpha ? width * height : 0)),
-    table: white === 255 ? undefined : levelTable(bits > 8 ? 16 : 8, black, white),
+    depth: Number(depth),
+    isLimited: (tag('XCOLORRANGE=') ?? (chroma ? 'LIMITED' : 'FULL')) !== 'FULL',
+    chroma,
+    frameBytes: samples * Math.ceil(Number(depth) / 8),
   };
 }
 
-/** The luma of each frame of a Y4M stream, at full range, in one reused buffer. `size` is a file's length. */
-export async function* decodeY4m(
-  path: string,
-  reader: ByteReader,
-  facts: ClipFacts,
-  size?: number,
-): AsyncGenerator<Picture, void> {
-  const { width, height, rate, sampleBytes, otherBytes, table } = parseHeader(path, await reader.line(MAX_LINE));
-  const lumaBytes = width * height * sampleBytes;
+/** The memory for one frame, which each frame overwrites. */
+class Planes {
+  /** The planes that are used. The others are passed over. */
+  readonly bytes: Uint8Array;
+  readonly luma: Samples;
+  private readonly chroma: Samples[] = [];
+
+  constructor(header: Header, needsColor: boolean) {
+    const { width, height, depth, isLimited, chroma } = header;
+    const sizes = chroma && needsColor ? [header, chroma, chroma] : [header];
+    const length = sizes.reduce((sum, size) => sum + size.width * size.height, 0);
+    const all = depth > 8 ? new Uint16Array(length) : new Uint8Array(length);
+    this.bytes = new Uint8Array(all.buffer);
+    const full = depth > 8 || isLimited ? fullLevels(depth, isLimited) : undefined;
+    const data = all.subarray(0, width * height);
+    this.luma = { width, height, format: 'gray', data, full, isOrdinary: chroma !== undefined };
+
+    // No colour is the middle of the range, which becomes 128.
+    const unit = ((isLimited ? 224 : 255) / 255) * 2 ** (depth - 8);
+    const levels = { low: 2 ** (depth - 1) - 128 * unit, high: 2 ** (depth - 1) + 127 * unit };
+    for (const [plane, size] of sizes.slice(1).entries()) {
+      const start = width * height + plane * size.width * size.height;
+      this.chroma.push({
+        ...this.luma,
+        ...size,
+        data: all.subarray(start, start + size.width * size.height),
+        full: levels,
+      });
+    }
+  }
+
+  async load(mapper: RangeMapper, index: number): Promise<Picture & { color?: Picture }> {
+    const luma = await mapper.toPicture(this.luma, index);
+    if (this.chroma.length === 0) return luma;
+    // A range that the user gives is for luma alone.
+    const chroma = await Promise.all(this.chroma.map((plane) => new RangeMapper('', {}).toPicture(plane)));
+    return { ...luma, color: await fromYuv(luma, chroma) };
+  }
+}
+
+async function* sourceFrames(source: Y4mSource, needsColor: boolean): AsyncGenerator<SourceFrame, void> {
+  const { path, reader, options, facts, size } = source;
+  const header = parseHeader(path, await reader.line(MAX_LINE));
+  const { rate, frameBytes } = header;
+  const mapper = new RangeMapper(path, options);
   facts.rate = rate;
-  if (size !== undefined) facts.length = Math.floor(size / ('FRAME\n'.length + lumaBytes + otherBytes));
-  let luma: Uint8Array | undefined;
+  if (size !== undefined) facts.length = Math.floor((size - reader.position) / ('FRAME\n'.length + frameBytes));
+  let planes: Planes | undefined;
   for (let index = 0; (await reader.peek(1)).length > 0; index++) {
     const marker = await reader.line(MAX_LINE);
     if (marker?.startsWith(Y4M_MARK)) {
@@ -77,11 +125,19 @@ export async function* decodeY4m(
     }
     if (!marker?.startsWith('FRAME')) throw inputError(path, `it is damaged or cut short at frame ${index}`);
     // A file too short for one frame gets no memory.
-    if (facts.length !== 0) luma ??= new Uint8Array(lumaBytes);
-    if (!luma || !(await reader.take(lumaBytes, luma)) || !(await reader.take(otherBytes))) {
+    if (facts.length !== 0) planes ??= new Planes(header, needsColor);
+    const used = planes?.bytes.length ?? 0;
+    if (!planes || !(await reader.take(used, planes.bytes)) || !(await reader.take(frameBytes - used))) {
       throw inputError(path, `it is cut short in frame ${index}`);
     }
-    const data = !table ? luma : sampleBytes === 2 ? mapWords(luma, table, true) : mapBytes(luma, table);
-    yield { width, height, data, format: 'gray' };
+    if (!mapper.isSettled) await mapper.settle([planes.luma]);
+    facts.range = mapper.levels;
+    yield { time: rate && index / rate, duration: rate && 1 / rate, load: planes.load.bind(planes, mapper, index) };
   }
+}
+
+/** The frames of a Y4M file or pipe, at full range. */
+export function readY4m(source: Y4mSource, request: FrameRequest): AsyncGenerator<ClipFrame, void> {
+  const frames = sourceFrames(source, request.format === 'rgb' || request.withColor === true);
+  return applyRequest({ path: source.path, facts: source.facts, frames }, request);
 }

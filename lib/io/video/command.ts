@@ -1,0 +1,94 @@
+import { type Size, sameSize } from '../frames/clip.js';
+import { targetSize } from '../frames/resize.js';
+import type { LogShape } from './decoder-log.js';
+import {
+  filterGraph,
+  type GraphInput,
+  type PipeFormat,
+  pipeFormat,
+  STAMPS_A_SECOND,
+  selectionExpression,
+} from './filters.js';
+import type { VideoStream } from './header.js';
+import { inputArguments } from './input.js';
+import type { VideoJob } from './job.js';
+
+/** A job, with what is known or guessed of its video. */
+export interface CommandInput {
+  job: VideoJob;
+  stream: VideoStream;
+}
+
+/** What one ffmpeg is to do. */
+export interface Command extends LogShape {
+  paths: string[];
+  format: PipeFormat;
+  /** The size to which all frames are padded, if the videos differ in size. */
+  canvas?: Size;
+  args(...urls: string[]): string[];
+}
+
+/** ffmpeg renamed this option in version 5.1. */
+let timingOption: '-fps_mode' | '-vsync' = '-fps_mode';
+
+/** Makes later commands suit an older ffmpeg, if `error` shows that this is one. */
+export function adaptToError(error: string | undefined): void {
+  if (error?.includes("option 'fps_mode'")) timingOption = '-vsync';
+}
+
+/** A job's part in a filter graph. */
+export function graphInput({ job, stream }: CommandInput): GraphInput {
+  const { request, seek, sendsAll, inspection } = job;
+  const selection = sendsAll || inspection ? undefined : selectionExpression(request, seek);
+  return { track: stream.track, pixels: stream.pixels, request, selection };
+}
+
+function commonCanvas(inputs: readonly CommandInput[], { kind }: PipeFormat): Size | undefined {
+  const sizes = inputs.map(({ job, stream }) => targetSize(stream, job.request.resize));
+  if (sizes.every((size) => sameSize(size, sizes[0]))) return undefined;
+  const largest = (side: keyof Size): number => Math.max(...sizes.map((size) => size[side]));
+  return { width: largest('width'), height: largest('height') * (kind === 'stack' ? 4 : 1) };
+}
+
+function decoderArguments(url: string, { seek, hwaccel, inspection }: VideoJob, threads: number): string[] {
+  const seconds = seek && (seek.stamps[seek.index] / STAMPS_A_SECOND).toFixed(6);
+  return [
+    ...['-threads', String(threads)],
+    ...(hwaccel ? ['-hwaccel', hwaccel] : []),
+    // This lands on the key frame before, and the selection drops the frames in between.
+    ...(seconds ? ['-noaccurate_seek', '-seek_timestamp', '1', '-ss', seconds] : []),
+    ...inputArguments(url, inspection ?? { keepsStamps: Boolean(seek) }),
+  ];
+}
+
+/** The command that decodes some videos, one after another, into one pipe. */
+export function decodeCommand(inputs: readonly CommandInput[]): Command {
+  const [{ job: first, stream }] = inputs;
+  const graphInputs = inputs.map(graphInput);
+  const format = pipeFormat(stream.pixels, first.request);
+  const canvas = commonCanvas(inputs, format);
+  const hasDecoderStamps = first.inspection !== undefined;
+  // Videos that share an ffmpeg are small, and each has a decoder of its own. 0 lets ffmpeg choose.
+  const threads = hasDecoderStamps || inputs.length > 1 ? 1 : (first.video.options.decodeThreads ?? 0);
+  const output = [
+    ...['-filter_complex_threads', String(threads), '-filter_complex', filterGraph(graphInputs, canvas)],
+    // "passthrough" neither repeats nor drops a frame.
+    ...[timingOption, 'passthrough', '-map_metadata', '-1', '-map_chapters', '-1', '-an', '-max_error_rate', '1'],
+    ...(hasDecoderStamps ? ['-debug_ts'] : []),
+    ...['-threads', '1', '-avioflags', 'direct', '-f', 'rawvideo', 'pipe:1'],
+  ];
+  const jobs = inputs.map(({ job }) => ({ ...job }));
+  return {
+    paths: jobs.map(({ video }) => video.file.path),
+    format,
+    canvas,
+    selects: graphInputs.map(({ selection }) => selection !== undefined),
+    hasDecoderStamps,
+    args: (...urls) => [...jobs.flatMap((job, number) => decoderArguments(urls[number], job, threads)), ...output],
+  };
+}
+
+/** Whether two commands for the same videos would do the same. */
+export function sameCommand(a: Command, b: Command): boolean {
+  return a.args(...a.paths).join('\0') === b.args(...b.paths).join('\0');
+}

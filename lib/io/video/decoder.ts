@@ -1,0 +1,124 @@
+import { type Ffmpeg, startFfmpeg } from '../ffmpeg.js';
+import type { Size } from '../frames/clip.js';
+import type { Command } from './command.js';
+import { DecoderLog, type FrameNote } from './decoder-log.js';
+import { FramePipe } from './frame-pipe.js';
+
+const STRIKE_MS = 500;
+const MAX_STRIKES = 4;
+const UNANNOUNCED = 'ffmpeg wrote a frame that its log does not announce';
+/** Far more frames than can wait between ffmpeg's two notes on one frame. It bounds the notes that are held. */
+const UNSENT_LAG = 1024;
+
+/** One run of ffmpeg, read frame by frame and input by input. */
+export class Decoder {
+  private readonly pipe: FramePipe;
+  private readonly watchdog: NodeJS.Timeout;
+  private failure?: string;
+  private isWaiting = false;
+  private strikes = 0;
+  private bytes?: Uint8Array;
+
+  private constructor(
+    readonly command: Command,
+    readonly log: DecoderLog,
+    readonly ffmpeg: Ffmpeg,
+  ) {
+    // A frame's note is logged before the frame is sent, so now is the time to read it.
+    this.pipe = new FramePipe(ffmpeg.child.stdout, ffmpeg.readLog);
+    this.watchdog = setInterval(() => this.checkLog(), STRIKE_MS).unref();
+    ffmpeg.ended.then((failure) => this.end(failure));
+  }
+
+  static async start(command: Command): Promise<Decoder> {
+    const log = new DecoderLog(command);
+    const ffmpeg = await startFfmpeg({
+      path: command.paths,
+      mode: 'r',
+      args: command.args,
+      onLog: (line) => log.add(line),
+    });
+    return new Decoder(command, log, ffmpeg);
+  }
+
+  /** Waits until the log shows something, or has ended. */
+  async until(isShown: () => boolean): Promise<void> {
+    this.strikes = 0;
+    this.isWaiting = true;
+    while (!this.log.hasEnded && !isShown()) await this.log.changed();
+    this.isWaiting = false;
+  }
+
+  /** Whether an input's frames can still be trusted. */
+  trusts(input: number): boolean {
+    return input < this.log.troubleFrom;
+  }
+
+  /** What went wrong with ffmpeg before it had finished an input, once that has no more notes. */
+  failureOf(input: number): string | undefined {
+    return this.log.currentInput > input ? undefined : this.failure;
+  }
+
+  /** The note on an input's next frame, without taking it. */
+  async peek(input: number): Promise<FrameNote | undefined> {
+    const notes = this.log.notes[input];
+    await this.until(() => notes.length > 0 || this.isOver(input));
+    return notes[0];
+  }
+
+  /** Takes the note on an input's next frame, once it is clear whether the frame is sent. If so, `read` it next. */
+  async next(input: number): Promise<FrameNote | undefined> {
+    const { log } = this;
+    const notes = log.notes[input];
+    // ffmpeg decodes the first frames of all inputs at the start, long before it sends them.
+    const isClear = (): boolean =>
+      log.currentInput === input && (notes.length > UNSENT_LAG || notes.some(({ isSent }) => isSent));
+    if (!isClear()) await this.until(() => isClear() || this.isOver(input));
+    return log.currentInput < input ? undefined : notes.shift();
+  }
+
+  /** The next frame in the pipe, which has pictures of `size`, or nothing if ffmpeg died before it had sent it. */
+  async read({ width, height }: Size): Promise<Uint8Array | undefined> {
+    const { kind, depth } = this.command.format;
+    const pixelBytes = kind === 'rgb' ? 3 : Math.ceil(depth / 8);
+    const rows = kind === 'stack' ? 4 * height : height;
+    const canvas = this.command.canvas ?? { width, height: rows };
+    this.bytes ??= new Uint8Array(canvas.width * canvas.height * pixelBytes);
+    if (!(await this.pipe.read(this.bytes))) {
+      await this.until(() => false);
+      this.failure ??= 'ffmpeg did not send a frame that its log announces';
+      return undefined;
+    }
+    const [rowBytes, stride] = [width * pixelBytes, canvas.width * pixelBytes];
+    if (rowBytes < stride) {
+      for (let row = 1; row < rows; row++) this.bytes.copyWithin(row * rowBytes, row * stride, row * stride + rowBytes);
+    }
+    return this.bytes.subarray(0, rows * rowBytes);
+  }
+
+  /** After the last input's last note: makes sure that no frame is left. */
+  async checkEnd(): Promise<void> {
+    if (await this.pipe.read(new Uint8Array(1))) this.failure ??= UNANNOUNCED;
+  }
+
+  /** Ends ffmpeg now, and waits for that. */
+  async stop(): Promise<void> {
+    this.pipe.close();
+    await this.ffmpeg.stop();
+  }
+
+  private isOver(input: number): boolean {
+    return this.log.currentInput > input || !this.trusts(input);
+  }
+
+  /** A note comes before its frame, so a frame that waits for long without one ends the log. */
+  private checkLog(): void {
+    if (this.isWaiting && this.pipe.unread > 0 && ++this.strikes === MAX_STRIKES) this.end(UNANNOUNCED);
+  }
+
+  private end(failure: string | undefined): void {
+    clearInterval(this.watchdog);
+    this.failure ??= failure;
+    this.log.end();
+  }
+}

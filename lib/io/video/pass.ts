@@ -1,0 +1,181 @@
+import type { FlowError } from '../../errors.js';
+import { MAX_FRAME_PIXELS } from '../../field/frame.js';
+import { checkDeclaredSize, inputError } from '../file-errors.js';
+import { type Size, sameSize, sizeChangeError } from '../frames/clip.js';
+import { checkTargetSize, hasFixedSize, targetSize } from '../frames/resize.js';
+import { FrameSelector, TIME_TOLERANCE } from '../frames/selection.js';
+import type { Decoder } from './decoder.js';
+import type { FrameNote } from './decoder-log.js';
+import type { Turn } from './decoder-queue.js';
+import { STAMPS_A_SECOND } from './filters.js';
+import type { VideoStream } from './header.js';
+import type { VideoJob } from './job.js';
+
+/** A selected frame, as it came down the pipe. */
+export interface PipedFrame extends Size {
+  index: number;
+  time: number;
+  bytes: Uint8Array;
+  /** The stream that it is from. */
+  stream: VideoStream;
+}
+
+/**
+ * Why a pass gave up, though another may do better: a sign of damage, a frame that ffmpeg's selection left out, or a
+ * seek that did not lead to the frame that it should.
+ */
+export type Setback = 'doubt' | 'unsent frame' | 'missed seek';
+
+/** ffmpeg's own rate for a stream that records none. */
+const DEFAULT_RATE = 25;
+/** Streams with no list of their packets. They may begin in the middle of one, which then passes for a key frame. */
+const BARE_STREAM = /^(mpeg|mpegvideo|h264|hevc|m4v)$/;
+
+function explainFailure(failure: string): string {
+  if (/matches no streams|Invalid stream specifier/.test(failure)) return 'it has no video stream';
+  return `it is broken, cut short or of an unknown format (${failure})`;
+}
+
+/** One pass over a video, by one ffmpeg. It gives the selected frames up to the first that cannot be trusted. */
+export class VideoPass {
+  /** Set if it has ended early. */
+  setback?: Setback;
+  private readonly decoder: Decoder;
+  private readonly input: number;
+  private readonly selector: FrameSelector;
+  /** The index of the next frame. */
+  private index = 0;
+  private firstStamp?: number;
+  private sourceSize?: Size;
+  private size?: Size;
+  private duration = 0;
+
+  constructor(
+    private readonly job: VideoJob,
+    private readonly turn: Turn,
+  ) {
+    this.decoder = turn.decoder;
+    this.input = turn.jobs.indexOf(job);
+    this.selector = new FrameSelector(job.video.file.path, job.request);
+  }
+
+  async *frames(): AsyncGenerator<PipedFrame, void> {
+    const { decoder, input, selector, job } = this;
+    const { stream, file } = job.video;
+    this.checkSize();
+    if (!stream) return this.end();
+    if (!job.inspection && (file.isCutShort || decoder.log.suspects.has(input))) return this.giveUp('doubt');
+    await this.passOverEarlierInputs();
+    while (!selector.isDone) {
+      const note = await decoder.next(input);
+      if (!decoder.trusts(input)) return this.giveUp('doubt');
+      if (!note) return this.end();
+      const isCounted = this.index > 0 || this.begin(note);
+      if (this.setback) return;
+      if (isCounted) this.checkFrame(note);
+      const size = this.size ?? targetSize(note, job.request.resize);
+      const bytes = note.isSent ? await decoder.read(size) : undefined;
+      if (note.isSent && !bytes) return this.end();
+      if (!isCounted) continue;
+
+      const index = this.index++;
+      const time = this.timeOf(note, index);
+      if (job.request.fps !== undefined) {
+        const next = await decoder.peek(input);
+        if (!decoder.trusts(input)) return this.giveUp('doubt');
+        if (next) this.duration = this.timeOf(next, index + 1) - time;
+      }
+      if (!selector.takes(index, time, this.duration)) continue;
+      if (!bytes) return this.giveUp('unsent frame');
+      yield { width: size.width, height: size.height, index, time, bytes, stream };
+    }
+  }
+
+  private giveUp(setback: Setback): void {
+    this.setback = setback;
+  }
+
+  private error(problem: string): FlowError {
+    return inputError(this.job.video.file.path, problem);
+  }
+
+  /** Refuses frames past the limits before any is decoded. */
+  private checkSize(): void {
+    if (this.decoder.ffmpeg.firstError()?.includes('max pixel count') && this.turn.jobs.length === 1) {
+      throw this.error(`its frames have more than ${MAX_FRAME_PIXELS} pixels (8192×8192)`);
+    }
+  }
+
+  /** Empties the pipe of the videos that were not read to their end. */
+  private async passOverEarlierInputs(): Promise<void> {
+    const { decoder } = this;
+    for (let input = 0; input < this.input; input++) {
+      const { resize } = this.turn.jobs[input].request;
+      for (let note = await decoder.next(input); note; note = await decoder.next(input)) {
+        if (!decoder.trusts(input) || (note.isSent && !(await decoder.read(targetSize(note, resize))))) return;
+      }
+    }
+  }
+
+  /** Whether a frame is the first that counts: not one before the goal of a seek, nor before the first whole picture. */
+  private begin(note: FrameNote): boolean {
+    const { seek, inspection, video } = this.job;
+    if (seek) {
+      const miss = (note.stamp - seek.stamps[seek.index]) / STAMPS_A_SECOND;
+      if (miss < -TIME_TOLERANCE) return false;
+      if (!(miss <= TIME_TOLERANCE)) this.giveUp('missed seek');
+      const times = seek.stamps.map((stamp) => (stamp - seek.stamps[0]) / STAMPS_A_SECOND);
+      for (; this.index < seek.index; this.index++) {
+        this.duration = times[this.index + 1] - times[this.index];
+        this.selector.takes(this.index, times[this.index], this.duration);
+      }
+    } else if (!note.isKey && video.stream?.codec !== 'h264') {
+      // The H.264 decoder holds back such pictures itself. In an MP4 file, an edit list may hide the first key frame.
+      if (!inspection && !video.stream?.container.startsWith('mov,')) this.giveUp('doubt');
+      if (inspection?.startsBetweenKeys) return false;
+    }
+    checkDeclaredSize(video.file.path, note.width, note.height);
+    this.firstStamp = seek ? seek.stamps[0] : note.stamp;
+    this.sourceSize = { width: note.width, height: note.height };
+    this.size = checkTargetSize(note, this.job.request.resize);
+    Object.assign(video.facts, this.sourceSize);
+    return true;
+  }
+
+  private checkFrame(note: FrameNote): void {
+    const { inspection, video, request } = this.job;
+    if (inspection && !video.options.allowDamage) {
+      // A recording that starts between key frames has errors before its first picture, and is whole.
+      const mayStartBadly = inspection.startsBetweenKeys || BARE_STREAM.test(video.stream?.container ?? '');
+      const isDamaged = this.index === 0 && mayStartBadly ? note.damage === 'frame' : note.damage !== undefined;
+      if (isDamaged || note.stamp > (inspection.trustedUntil ?? Infinity)) throw this.damageError();
+    }
+    // ffmpeg would quietly scale later frames to the size of the first.
+    if (this.sourceSize && !sameSize(note, this.sourceSize) && !hasFixedSize(request.resize)) {
+      throw sizeChangeError(video.file.path, this.index, note, this.sourceSize);
+    }
+  }
+
+  private timeOf({ stamp }: FrameNote, index: number): number {
+    const time = (stamp - (this.firstStamp ?? Number.NaN)) / STAMPS_A_SECOND;
+    return Number.isNaN(time) ? index / (this.job.video.stream?.rate ?? DEFAULT_RATE) : time;
+  }
+
+  private damageError(): FlowError {
+    const lacksPackets = this.job.inspection?.trustedUntil !== undefined;
+    return this.error(`it is ${lacksPackets ? 'cut short or ' : ''}damaged at frame ${this.index}`);
+  }
+
+  /** After the last frame: throws if the video does not truly end here. */
+  private async end(): Promise<void> {
+    const { decoder, input, index, job } = this;
+    const isShared = this.turn.jobs.length > 1;
+    if (!isShared) await decoder.checkEnd();
+    const failure = decoder.failureOf(input);
+    if (job.seek && index === 0) return this.giveUp('missed seek');
+    if (failure && (isShared || job.hwaccel)) return this.giveUp('doubt');
+    const isDamaged = decoder.log.endsDamaged || job.inspection?.trustedUntil !== undefined;
+    if (isDamaged && !job.video.options.allowDamage) throw this.damageError();
+    if (failure) throw this.error(index ? `decoding stopped at frame ${index} (${failure})` : explainFailure(failure));
+  }
+}

@@ -1,0 +1,57 @@
+import type { ClipFrame, FrameRequest } from '../frames/clip.js';
+import { joinPlanes, withFormat } from '../frames/color.js';
+import { fullLevels } from '../frames/levels.js';
+import type { RangeMapper, Samples } from '../frames/range.js';
+import { type Picture, toPicture } from '../sharp.js';
+import { pipeFormat } from './filters.js';
+import type { PipedFrame } from './pass.js';
+
+/** Some of the gray pictures that a frame holds, one below the other. */
+function planesOf(
+  { width, height, bytes, stream }: PipedFrame,
+  first: number,
+  count: number,
+  isLimited: boolean,
+): Samples {
+  const { depth, isGray } = stream.pixels;
+  const [start, length] = [first * width * height, count * width * height];
+  const planes = { width, height: count * height, format: 'gray', isOrdinary: !isGray } as const;
+  if (depth === 8) return { ...planes, data: bytes.subarray(start, start + length) };
+  return { ...planes, data: new Uint16Array(bytes.buffer, 2 * start, length), full: fullLevels(depth, isLimited) };
+}
+
+/** The luma of a frame that was not asked for as rgb. */
+export function lumaOf(frame: PipedFrame): Samples {
+  return planesOf(frame, 0, 1, frame.stream.pixels.isLimited);
+}
+
+/** Turns what comes down the pipe into the frames that a request asks for. */
+export class FrameUnpacker {
+  constructor(
+    private readonly request: FrameRequest,
+    private readonly mapper: RangeMapper,
+  ) {}
+
+  async unpack(frame: PipedFrame): Promise<ClipFrame> {
+    const { width, height, bytes, index, time } = frame;
+    const { format = 'gray', withColor } = this.request;
+    const { kind } = pipeFormat(frame.stream.pixels, this.request);
+    const samples: Samples = kind === 'rgb' ? { width, height, format: 'rgb', data: bytes } : lumaOf(frame);
+    const stored = await this.mapper.toPicture(samples, index);
+    const picture = stored.format === format ? stored : await withFormat(stored, format);
+    const result: ClipFrame = { width, height, data: picture.data, format, index, time };
+    if (withColor) result.color = await (kind === 'stack' ? this.colorOf(frame) : withFormat(picture, 'rgb'));
+    return result;
+  }
+
+  private async colorOf(frame: PipedFrame): Promise<Picture> {
+    const { data } = await this.mapper.toPicture(planesOf(frame, 1, 3, false), frame.index);
+    const length = data.length / 3;
+    return toPicture(
+      await joinPlanes(
+        frame,
+        [0, 1, 2].map((plane) => data.subarray(plane * length, (plane + 1) * length)),
+      ),
+    );
+  }
+}
