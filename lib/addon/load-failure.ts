@@ -12,7 +12,8 @@ export interface LoadAttempt {
 
 const COMPILE =
   'Compile it with "npm rebuild vk-optical-flow", which needs a C++20 compiler and Python. If npm blocks install ' +
-  'scripts, run "npm install-scripts approve vk-optical-flow" first. In a clone, run "npm run build".';
+  'scripts, run "npm install-scripts approve vk-optical-flow" first. With pnpm, run "pnpm approve-builds"; with Bun, ' +
+  '"bun pm trust vk-optical-flow". In a clone, run "npm run build".';
 const NAME_THE_FILE = "set VK_OPTICAL_FLOW_ADDON to the absolute path of the package's .node file";
 
 function diagnose(detail: string, code: unknown, { root, override }: LoadAttempt): [reason: string, remedy: string] {

@@ -81,7 +81,7 @@ describe.skipIf(!isLinuxX64 || !canBuild('linux-arm64') || !hasProgram('qemu-aar
   });
 
   test('the binary fuses no multiply with an add, which would round differently', async () => {
-    const listing = await disassemble(project.path(ARM64_PREBUILD));
+    const listing = await disassemble(project.path(`${INSTALLED}/${ARM64_PREBUILD}`));
     expect(listing).toMatch(/\tfmul\tv\d+\.4s/);
     expect(listing.match(/\t(fml[as]|fn?m(add|sub))\t.*/g)).toBeNull();
   });
