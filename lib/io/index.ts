@@ -3,10 +3,11 @@ export { type ColorOptions, type ColorPicture, colorize } from './flow/color.js'
 export type { FlowFormat } from './flow/formats.js';
 export { readFlow } from './flow/read.js';
 export { type WriteOptions, type Written, writeFlow } from './flow/write.js';
-export { readFrame } from './frames/image.js';
-export type { SampleRange } from './frames/range.js';
+export { readFrame, readPair } from './frames/image.js';
+export type { RangeOptions, SampleRange } from './frames/range.js';
 export { type IndexedFrame, probe, type ReadFramesOptions, readFrames, type SourceInfo } from './frames/read-frames.js';
 export type { FrameOptions, SourceOptions } from './frames/request-options.js';
 export type { Resize } from './frames/resize.js';
+export type { FileOrBytes } from './input-file.js';
 export type { FilePath } from './paths.js';
 export type { Picture } from './sharp.js';

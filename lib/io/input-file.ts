@@ -1,13 +1,23 @@
 import { constants, type FileHandle, open } from 'node:fs/promises';
+import { types } from 'node:util';
+import { ValidationError } from '../errors.js';
 import { inputError, reading } from './file-errors.js';
-import { systemPath } from './paths.js';
+import { expectPath, type FilePath, systemPath } from './paths.js';
 
 /** How much of a file's start is at hand for recognising it and for reading its header. */
 export const HEAD_BYTES = 65536;
 
+/** The most bytes that a compressed image may have: more than the largest frame could need. */
+export const MAX_ENCODED_BYTES = 2 ** 30;
+
+/** A file's path, its `file:` URL or its bytes. */
+export type FileOrBytes = FilePath | Uint8Array;
+
 /** An open file whose header can be checked before memory is allocated for the rest. */
 export interface InputFile {
+  /** Its name in messages, and unless it is in memory its path. */
   readonly path: string;
+  readonly isInMemory?: boolean;
   readonly size: number;
   /** The first {@link HEAD_BYTES}, or all of a shorter file. */
   readonly head: Buffer;
@@ -55,8 +65,37 @@ export function withInputFile<T>(path: string, use: (file: InputFile) => Promise
   });
 }
 
-/** All of a compressed image, unless it is longer than the largest frame could make it. */
+/** What messages call an argument that is a file or its bytes. Refuses anything else. */
+export function nameOfInput(field: string, source: FileOrBytes): string {
+  if (types.isUint8Array(source)) return `the ${source.length} bytes given`;
+  if (typeof source === 'string' || source instanceof URL) return expectPath(field, source);
+  throw new ValidationError({ field, received: source, allowed: 'a path or a file: URL, or a Uint8Array' });
+}
+
+/** As {@link withInputFile}, for an argument that may also be the file's bytes. They are never changed or kept. */
+export async function withInput<T>(
+  field: string,
+  source: FileOrBytes,
+  use: (file: InputFile) => Promise<T>,
+): Promise<T> {
+  const path = nameOfInput(field, source);
+  if (!types.isUint8Array(source)) return withInputFile(path, use);
+  const size = source.length;
+  if (size === 0) throw inputError(path, 'the file is empty');
+  const read = async (offset: number, length: number): Promise<Buffer> => {
+    if (offset + length > source.length) throw inputError(path, 'the file is cut short');
+    const bytes = Buffer.allocUnsafeSlow(length);
+    bytes.set(source.subarray(offset, offset + length));
+    return bytes;
+  };
+  return reading(path, async () =>
+    use({ path, isInMemory: true, size, head: await read(0, Math.min(size, HEAD_BYTES)), read }),
+  );
+}
+
+/** All of a compressed image. */
 export async function readEncodedImage(file: InputFile): Promise<Buffer> {
-  if (file.size > 2 ** 30) throw inputError(file.path, `an image file may have 1 GiB, and it has ${file.size} bytes`);
+  if (file.size > MAX_ENCODED_BYTES)
+    throw inputError(file.path, `an image file may have 1 GiB, and it has ${file.size} bytes`);
   return file.size === file.head.length ? file.head : file.read(0, file.size);
 }

@@ -6,6 +6,9 @@ export const PNG_MARK = '\x89PNG\r\n\x1a\n';
 
 const CHANNELS_BY_COLOR_TYPE: Readonly<Record<number, number>> = { 0: 1, 2: 3, 3: 1, 4: 2, 6: 4 };
 const BEST_DEFLATE_RATIO = 1032;
+/** The length, type and checksum of a chunk. */
+const CHUNK_BYTES = 12;
+const MAX_LEADING_CHUNKS = 1000;
 
 /** What a PNG's first chunk declares. */
 export interface PngHeader {
@@ -25,4 +28,15 @@ export function readPngHeader({ path, head, size }: InputFile): PngHeader {
     throw inputError(path, `the file is cut short: ${size} bytes cannot hold a ${width}×${height} PNG`);
   }
   return { width, height, bits, channels };
+}
+
+/** How many frames a PNG has. An animated one says so in a chunk before its first image data. */
+export async function countPngFrames({ head, size, read }: InputFile): Promise<number> {
+  for (let at = PNG_MARK.length, chunks = 0; at + CHUNK_BYTES <= size && chunks < MAX_LEADING_CHUNKS; chunks++) {
+    const chunk = at + CHUNK_BYTES <= head.length ? head.subarray(at) : await read(at, CHUNK_BYTES);
+    if (hasMark(chunk, 'acTL', 4)) return Math.max(1, chunk.readUInt32BE(8));
+    if (hasMark(chunk, 'IDAT', 4)) break;
+    at += CHUNK_BYTES + chunk.readUInt32BE(0);
+  }
+  return 1;
 }

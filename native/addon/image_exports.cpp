@@ -3,7 +3,7 @@
 #include <initializer_list>
 
 #include "addon/arguments.h"
-#include "addon/worker.h"
+#include "addon/pool_jobs.h"
 #include "image/canvas.h"
 #include "image/samples.h"
 
@@ -64,10 +64,6 @@ Napi::Object objectOf(Napi::Env env, std::initializer_list<std::pair<const char*
     object.DefineProperty(Napi::PropertyDescriptor::Value(name, value, napi_default_jsproperty));
   }
   return object;
-}
-
-Napi::Promise runOnPool(Napi::Env env, Worker::Work work, Napi::Value kept) {
-  return Worker::start(env)->run(env, std::move(work), kept);
 }
 
 Napi::Value measureBand(const Napi::CallbackInfo& info) {

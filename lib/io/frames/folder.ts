@@ -1,85 +1,83 @@
-import { readdir, stat } from 'node:fs/promises';
-import { FlowError } from '../../errors.js';
+import type { FlowError } from '../../errors.js';
 import { inputError } from '../file-errors.js';
 import { digest, fileFingerprint } from '../fingerprint.js';
-import { decodeName, inFolder, printable, systemPath } from '../paths.js';
-import type { Picture } from '../sharp.js';
-import { applyRequest } from './apply-request.js';
+import { expectImage } from '../images/inspect.js';
+import { withInputFile } from '../input-file.js';
+import { findGaps } from '../names/gaps.js';
+import { globFor } from '../names/glob.js';
+import { findSeries, type Series } from '../names/series.js';
+import { NAMED_ITEMS, noticeAbout, someOf } from '../notice.js';
+import { inFolder } from '../paths.js';
 import type { Clip, ClipOptions } from './clip.js';
-import { isImageName, readFrame } from './image.js';
+import { listImages, refuseTwins, unnumberedAmong } from './folder-listing.js';
+import { ImageSequence } from './image-clip.js';
+import { holdsManyFrames } from './stack.js';
 
-const DECODE_AHEAD = 3;
+/** The pattern that takes all images as one sequence, whatever their names. */
+const EVERYTHING = '*';
 
-function stemOf(name: string): string {
-  return name.slice(0, name.lastIndexOf('.'));
+function severalSeriesError(path: string, series: readonly Series[], all: readonly string[]): FlowError {
+  const longestFirst = series.map(({ names }) => names).sort((a, b) => b.length - a.length);
+  const globs = longestFirst.slice(0, NAMED_ITEMS).map((names) => globFor(names, all));
+  const listed = longestFirst.map((names, index) =>
+    names.length === 1 ? names[0] : `${globs[index]} (${names.length} files from ${names[0]})`,
+  );
+  return inputError(
+    path,
+    `the folder holds ${series.length} series of images: ${someOf(listed)}. Choose one with --match, such as ` +
+      `--match '${globs[0]}'; take separate pairs two by two with --pairs; or join them all with --match '*'`,
+  );
 }
 
-/** Sorts as people count, in any locale: 2 before 10, whatever the padding and the letter case. */
-function sortNaturally(names: readonly string[]): string[] {
-  const keyed = names.map((name) => {
-    // No name has more than 255 digits, so one character gives a number's length.
-    const key = stemOf(name)
-      .toLowerCase()
-      .replace(/0*(\d+)/g, (_, digits: string) => `0${String.fromCharCode(digits.length)}${digits}`);
-    return { name, key: `${key}\0${name}` };
-  });
-  return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ name }) => name);
+/** The stack that the others continue, as "run.tif" is continued by "run_1.tif", though it has no number. */
+async function findFirstStack(path: string, unnumbered: Iterable<string>, next: string): Promise<string[]> {
+  const first = [...unnumbered].find((name) => next.startsWith(name.replace(/(\.ome)?\.[^.]*$/i, '')));
+  return first !== undefined && (await holdsManyFrames(inFolder(path, first))) ? [first] : [];
 }
 
-async function listImages(folder: string): Promise<string[]> {
-  const names: string[] = [];
-  // Latin-1 keeps every byte of a name, and unlike "buffer" it works with file types.
-  for (const entry of await readdir(systemPath(folder), { encoding: 'latin1', withFileTypes: true })) {
-    const name = decodeName(Buffer.from(entry.name, 'latin1'));
-    if (name.startsWith('.') || !isImageName(name)) continue;
-    // A broken link stays in, to be reported: leaving it out would silently pair frames across the gap.
-    const target = entry.isFile() ? undefined : await stat(systemPath(inFolder(folder, name))).catch(() => undefined);
-    if (!target || target.isFile()) names.push(name);
-  }
-  return sortNaturally(names);
+/** The names of a folder's frames, in order. */
+async function listSequence(path: string, { match, onNotice }: ClipOptions): Promise<string[]> {
+  const tell = (text: string): void => onNotice?.(noticeAbout(path, text));
+  const images = await listImages(path, match);
+  const unnumbered = unnumberedAmong(images);
+  const names = images.filter((name) => !unnumbered.has(name));
+  refuseTwins(path, names);
+  const { series, strays } = findSeries(names);
+  const isJoined = match === EVERYTHING && (series.length > 1 || strays.length > 0);
+  if (series.length > 1 && !isJoined) throw severalSeriesError(path, series, images);
+
+  const first = await findFirstStack(path, unnumbered, names[0]);
+  const leftOut = [...unnumbered].filter((name) => !first.includes(name));
+  if (leftOut.length > 0) tell(`left out ${someOf(leftOut)}, with no frame number`);
+  if (isJoined) return [...first, ...names];
+  if (strays.length > 0) tell(`left out ${someOf(strays)}, named unlike the frames; --match '*' takes every image`);
+  const gaps = findGaps(series[0].columns);
+  if (gaps.length > 0) tell(`missing frame numbers: ${someOf(gaps)}; the flow across a gap covers more time`);
+  return [...first, ...series[0].names];
 }
 
-function readNumbered(path: string, index: number): Promise<Picture> {
-  const picture = readFrame(path).catch((error: unknown) => {
-    if (!(error instanceof FlowError)) throw error;
-    throw new FlowError(error.code, `${error.message} (frame ${index})`, { cause: error });
-  });
-  // Its turn may never come.
-  picture.catch(() => {});
-  return picture;
-}
-
-/** The images in a folder, in natural order. Where most are numbered, the others are not frames. */
-export async function openFolder(path: string, { onNotice }: ClipOptions): Promise<Clip> {
-  const images = await listImages(path);
-  if (images.length === 0)
-    throw inputError(path, 'the folder holds no images; videos must be named one by one, or in a list');
-  const isNumbered = (name: string): boolean => /\d/.test(stemOf(name));
-  const unnumbered = images.filter((name) => !isNumbered(name));
-  const strays = images.length - unnumbered.length >= Math.max(2, unnumbered.length) ? unnumbered : [];
-  const names = strays.length > 0 ? images.filter(isNumbered) : images;
-  const twin = names.findIndex((name, index) => index > 0 && stemOf(name) === stemOf(names[index - 1]));
-  if (twin > 0) {
-    throw inputError(
-      path,
-      `${names[twin - 1]} and ${names[twin]} look like one frame in two formats; move one set away`,
-    );
-  }
+/** The frames of the one series of images in a folder, in the order of the numbers in their names. */
+export async function openFolder(path: string, options: ClipOptions): Promise<Clip> {
+  const names = await listSequence(path, options);
   const files = names.map((name) => inFolder(path, name));
-  const named = strays.slice(0, 3).join(', ') + (strays.length > 3 ? ` and ${strays.length - 3} more` : '');
-  if (named) onNotice?.(printable(`${path}: left out ${named}, with no frame number`));
-  const facts = { length: files.length };
-  const frames = files.map((file, index) => ({ path: file, load: () => readNumbered(file, index) }));
+  // A frame that cannot be read is reported in its turn.
+  const first = await withInputFile(files[0], expectImage).catch(() => undefined);
+  if (first && first.length > 1 && files.length > 1) {
+    const remedy = 'to take each as a clip by itself, name the files';
+    options.onNotice?.(noticeAbout(path, `the frames of its ${files.length} files are joined in order; ${remedy}`));
+  }
+  const sequence = new ImageSequence(path, files, first, options);
   return {
     path,
     files,
     isStream: false,
-    facts,
+    facts: sequence.facts,
     fingerprint: async () => {
-      // A frame that cannot be read is reported in its turn.
       const samples = [files[0], files[files.length - 1]].map((file) => fileFingerprint(file).catch(() => ''));
-      return digest(names.join('/'), ...(await Promise.all(samples)));
+      // Flow that was computed from only the first page of each stack is of another clip.
+      const stacks = first && first.length > 1 ? 'stacks' : '';
+      return digest(names.join('/'), ...(await Promise.all(samples)), stacks);
     },
-    read: (request) => applyRequest({ path, facts, frames, loadsAtOnce: DECODE_AHEAD }, request),
+    read: (request) => sequence.read(request),
   };
 }

@@ -6,12 +6,11 @@ import { describeCause, inputError, reading } from '../file-errors.js';
 import { digest, fileFingerprint } from '../fingerprint.js';
 import { HEAD_BYTES, hasMark, type InputFile, withInputFile } from '../input-file.js';
 import { systemPath } from '../paths.js';
-import { PNG_MARK } from '../png-header.js';
 import { openVideo } from '../video/open-video.js';
 import { ByteReader } from './byte-reader.js';
 import type { Clip, ClipFacts, ClipFrame, ClipOptions, FrameRequest } from './clip.js';
 import { openFolder } from './folder.js';
-import { isImageName } from './image.js';
+import { openStack } from './stack.js';
 import { readY4m, Y4M_MARK } from './y4m.js';
 
 async function* chunksOf(path: string, stream: Readable, signal?: AbortSignal): AsyncGenerator<Buffer, void> {
@@ -67,13 +66,8 @@ function openY4mFile({ path, size }: InputFile, options: ClipOptions): Clip {
 }
 
 async function openFile(file: InputFile, options: ClipOptions): Promise<Clip> {
-  const { path, head } = file;
-  if (hasMark(head, Y4M_MARK)) return openY4mFile(file, options);
-  const isAnimation = hasMark(head, 'GIF8') || (hasMark(head, PNG_MARK) && head.includes('acTL'));
-  if (isImageName(path) && !isAnimation) {
-    throw inputError(path, 'it is one image; flow needs two images, a folder of them or a video');
-  }
-  return openVideo(file, options);
+  if (hasMark(file.head, Y4M_MARK)) return openY4mFile(file, options);
+  return (await openStack(file, options)) ?? openVideo(file, options);
 }
 
 /** Opens a video, a Y4M file or a folder of images, and with `allowPipe` a named pipe that carries Y4M. */

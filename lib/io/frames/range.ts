@@ -1,7 +1,7 @@
 import { type Band, imageAddon, type SampleArray } from '../../addon/image.js';
 import { ValidationError } from '../../errors.js';
 import { expectKeys } from '../../expect.js';
-import { printable } from '../paths.js';
+import { noticeAbout } from '../notice.js';
 import type { Picture } from '../sharp.js';
 
 /** The samples that become black and white. */
@@ -153,13 +153,13 @@ export class RangeMapper {
     this.usualClipping = Math.min(...clipping);
   }
 
-  /** A frame in 8 bits: `frame.data` itself if that needs no mapping, else new memory. `index` is for notices. */
-  async toPicture(frame: Samples, index?: number): Promise<Picture> {
+  /** A frame in 8 bits: `frame.data` itself if that needs no mapping, else `target` or new memory. `index` is for notices. */
+  async toPicture(frame: Samples, index?: number, target?: Uint8Array): Promise<Picture> {
     const { width, height, format, data, full, atFullRange } = frame;
     const isStretched = this.stretches(frame);
     if (!isStretched && atFullRange) return atFullRange();
     if (!isStretched && !full && data instanceof Uint8Array) return { width, height, data, format };
-    const { bytes, clipping } = await this.map(frame);
+    const { bytes, clipping } = await this.map(frame, target);
     if ((isStretched || isFloat(frame)) && clipping > this.usualClipping + BAD_CLIPPING && !this.hasToldOfClipping) {
       this.hasToldOfClipping = true;
       const { low, high } = this.levelsOf(frame);
@@ -182,14 +182,14 @@ export class RangeMapper {
     return full.low < full.high ? this.levels : { low: this.levels.high, high: this.levels.low };
   }
 
-  private async map(frame: Samples): Promise<{ bytes: Uint8Array; clipping: number }> {
+  private async map(frame: Samples, target?: Uint8Array): Promise<{ bytes: Uint8Array; clipping: number }> {
     const { low, high } = this.levelsOf(frame);
-    const bytes = Buffer.allocUnsafeSlow(frame.data.length);
+    const bytes = target ?? Buffer.allocUnsafeSlow(frame.data.length);
     const clipped = await imageAddon().mapToBytes(frame.data, low, high, bytes);
     return { bytes, clipping: clipped / bytes.length };
   }
 
   private tell(text: string): void {
-    this.options.onNotice?.(`${printable(this.path)}: ${text}`);
+    this.options.onNotice?.(noticeAbout(this.path, text));
   }
 }
