@@ -30,6 +30,7 @@ VkResult parseResult(const std::string& name) {
       {"VK_ERROR_OUT_OF_POOL_MEMORY", VK_ERROR_OUT_OF_POOL_MEMORY},
       {"VK_ERROR_FRAGMENTATION", VK_ERROR_FRAGMENTATION},
   };
+  if (name == "CRASH") return kCrash;
   if (results.contains(name)) return results.at(name);
   if (name.starts_with("VK_")) throw std::invalid_argument("no result is named " + name);
   return static_cast<VkResult>(std::stoi(name));
@@ -59,6 +60,8 @@ void set(World& w, const std::string& name, const std::string& value) {
     if (!value.empty()) w.settings.timing = std::chrono::duration_cast<Duration>(Milliseconds(std::stod(value)));
   } else if (name == "SCALE") {
     w.settings.scale = value.empty() ? 1 : std::stof(value);
+  } else if (name == "ECHO_HINTS") {
+    w.settings.echoHints = !value.empty();
   } else if (name == "HANG_AFTER") {
     w.settings.hangAt = executesFromNow();
     w.work.notify_all();
@@ -93,8 +96,9 @@ std::string executeJson(const ExecuteFacts& facts) {
     return text("{\"x\":", r.offset.x, ",\"y\":", r.offset.y, ",\"width\":", r.extent.width,
                 ",\"height\":", r.extent.height, '}');
   };
-  return text("{\"flags\":", facts.flags, ",\"magnitudeHint\":", facts.magnitudeHint, ",\"regions\":[",
-              joined(facts.regions, regionJson), "]}");
+  return text("{\"flags\":", facts.flags, ",\"magnitudeHint\":", facts.magnitudeHint,
+              ",\"performanceLevel\":", facts.performanceLevel, ",\"hinted\":", facts.hinted ? "true" : "false",
+              ",\"regions\":[", joined(facts.regions, regionJson), "]}");
 }
 
 std::string privateDataJson(const PrivateData& data) {
@@ -106,6 +110,7 @@ std::string statsJson(const World& w) {
   const Duration span = s.engineFirstStart ? s.engineLastEnd - *s.engineFirstStart : Duration();
   return text("{\"executes\":", s.executes, ",\"uploads\":", s.uploads, ",\"downloads\":", s.downloads,
               ",\"submits\":", s.submits, ",\"objectsCreated\":", s.objectsCreated,
+              ",\"commandsBesideExecutes\":", s.commandsBesideExecutes,
               ",\"engineBusyMs\":", Milliseconds(s.engineBusy).count(),
               ",\"engineSpanMs\":", Milliseconds(span).count(), ",\"pendingInjections\":", w.settings.injections.size(),
               ",\"lastPrivateData\":", s.lastPrivateData ? privateDataJson(*s.lastPrivateData) : "null",
@@ -138,7 +143,7 @@ std::string& problem() {
 const std::string& environmentProblem() { return problem(); }
 
 void readEnvironment(World& w) {
-  for (const std::string name : {"PROFILE", "INJECT", "TIMING_MS", "SCALE", "HANG_AFTER", "LOSE_AFTER"}) {
+  for (const std::string name : {"PROFILE", "INJECT", "TIMING_MS", "SCALE", "ECHO_HINTS", "HANG_AFTER", "LOSE_AFTER"}) {
     const char* value = std::getenv(("VKOF_DRIVER_" + name).c_str());
     try {
       if (value) set(w, name, value);

@@ -164,7 +164,7 @@ void Engine::checkReusePromises(const Bindings& bindings, VkFlags flags) {
   promise(arm::kReferenceIsPreviousInput, kReference, kInput);
 }
 
-void Engine::estimate(const Bindings& bindings, const ExecuteFacts& facts, float scale) {
+void Engine::estimate(const Bindings& bindings, const ExecuteFacts& facts, Distortion distortion) {
   const auto image = [&](Role role) -> const Image& { return *bindings[role].view->image; };
   const uint32_t grid = config.outputGridSize;
   if (!estimator_) {
@@ -192,6 +192,8 @@ void Engine::estimate(const Bindings& bindings, const ExecuteFacts& facts, float
   request.backwardCost = orNull(backwardCost);
   estimator_->estimate(*pyramids_[kInput], *pyramids_[kReference], request);
 
+  const float scale = distortion.scale;
+  if (distortion.echoHints && hint.size() == forward.size()) forward = hint;
   writeVectors(image(kForward), forward, scale);
   if (config.needs(kBackward)) writeVectors(image(kBackward), backward, scale);
   if (config.needs(kCost)) writeCost(image(kCost), cost);
@@ -202,11 +204,11 @@ void Engine::estimate(const Bindings& bindings, const ExecuteFacts& facts, float
   }
 }
 
-void Engine::run(const Bindings& bindings, const ExecuteFacts& facts, float scale) {
+void Engine::run(const Bindings& bindings, const ExecuteFacts& facts, Distortion distortion) {
   const std::lock_guard lock(mutex_);
   checkReusePromises(bindings, facts.flags);
   try {
-    estimate(bindings, facts, scale);
+    estimate(bindings, facts, distortion);
   } catch (const std::exception& error) {
     report("DRIVER-estimator-failed", error.what());
   }
@@ -232,13 +234,15 @@ void recordFlow(CommandBuffer& commands, const std::shared_ptr<Engine>& engine, 
     for (const Role role : roles) trackImage(queue, role, bindings[role], layoutRule);
     check(engine->executes++ > 0 || (facts.flags & kDisableTemporalHints), "HAZARD-temporal-hints-on-first-pair");
     ++world().stats.executes;
-    world().stats.lastExecute = facts;
+    ExecuteFacts& last = world().stats.lastExecute.emplace(facts);
+    last.performanceLevel = engine->config.performanceLevel;
+    last.hinted = engine->config.needs(kHint);
   };
   const auto compute = [=] {
     std::unique_lock lock(world().mutex);
-    const float scale = world().settings.scale;
+    const Distortion distortion{world().settings.scale, world().settings.echoHints};
     lock.unlock();
-    engine->run(bindings, facts, scale);
+    engine->run(bindings, facts, distortion);
   };
   commands.recording->commands.push_back({track, compute});
   ++commands.recording->executes;

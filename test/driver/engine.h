@@ -49,19 +49,25 @@ void checkUnusedFields(const FlowConfig& config);
 // Refuses an image whose flow usage, size or format does not suit its role.
 void checkBinding(const FlowConfig& config, Role role, const Image& image);
 
+// The settings that change results.
+struct Distortion {
+  float scale;
+  bool echoHints;
+};
+
 // One session's estimator, with its memory of the last pair.
 class Engine {
  public:
   explicit Engine(const FlowConfig& config) : config(config) {}
 
-  void run(const Bindings& bindings, const ExecuteFacts& facts, float scale);
+  void run(const Bindings& bindings, const ExecuteFacts& facts, Distortion distortion);
 
   const FlowConfig config;
   uint64_t executes = 0;  // Guarded by the driver's lock.
 
  private:
   void checkReusePromises(const Bindings& bindings, VkFlags flags);
-  void estimate(const Bindings& bindings, const ExecuteFacts& facts, float scale);
+  void estimate(const Bindings& bindings, const ExecuteFacts& facts, Distortion distortion);
 
   std::mutex mutex_;
   std::unique_ptr<vkof::cpu::Estimator> estimator_;

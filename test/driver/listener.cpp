@@ -3,6 +3,7 @@
 #include <vulkan/vk_layer.h>
 
 #include <atomic>
+#include <cstdlib>
 #include <utility>
 
 #include "entry.h"
@@ -31,19 +32,12 @@ Listening listeningTo(VkInstance instance) {
   return found == instances().all.end() ? Listening{} : found->second;
 }
 
-bool anyDevice(bool (*matches)(const Device&)) {
-  const std::lock_guard lock(world().mutex);
-  return !findAll<Device>(matches).empty();
-}
-
 bool always() { return true; }
 
-bool withDataGraphs() {
-  return anyDevice([](const Device& device) { return device.profile().extension == Extension::arm; });
-}
-
-bool afterDeviceLoss() {
-  return anyDevice([](const Device& device) { return device.lost; });
+bool onArmEmulation() {
+  const std::lock_guard lock(world().mutex);
+  const auto& profiles = world().settings.profiles;
+  return std::any_of(profiles.begin(), profiles.end(), [](const Profile& profile) { return profile.emulationQuirks; });
 }
 
 struct Exemption {
@@ -53,14 +47,8 @@ struct Exemption {
 
 // docs/testing.md gives the reason for each.
 constexpr Exemption kExemptions[] = {
-    {"DrawState-InvalidImageLayout", "For optimal performance", always},
-    {"VUID_Undefined", "is not supported by this layer", always},
-    {"Mask-parameter", "not recognized members of VkPipelineStageFlagBits2", withDataGraphs},
-    {"Mask-parameter", "not recognized members of VkAccessFlagBits2", withDataGraphs},
-    {"tageMask-038", "flag Unhandled VkPipelineStageFlagBits2", withDataGraphs},
-    {"unhandled-bad-access-flags", "bit Unhandled VkAccessFlagBits2", withDataGraphs},
-    {"VUID-vkDestroy", "in use", afterDeviceLoss},
-    {"VUID-vkFree", "in use", afterDeviceLoss},
+    {"pQueueFamilyDataGraphProperties-09957", "EMPTY", always},
+    {"ppEnabledExtensionNames-01387", "VK_ARM_data_graph", onArmEmulation},
 };
 
 bool isExempt(std::string_view id, std::string_view message) {
@@ -99,8 +87,9 @@ VkResult VKAPI_CALL createInstance(const VkInstanceCreateInfo* given, const VkAl
   if (const VkResult result = NEXT(nullptr, vkCreateInstance)(&info, allocator, out)) return result;
 
   VkDebugUtilsMessengerCreateInfoEXT request{VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT};
-  request.messageSeverity =
-      VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT;
+  request.messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT;
+  if (!std::getenv("VKOF_LAYER_ERRORS_ONLY"))
+    request.messageSeverity |= VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT;
   request.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT |
                         VK_DEBUG_UTILS_MESSAGE_TYPE_PERFORMANCE_BIT_EXT;
   request.pfnUserCallback = onMessage;
@@ -137,10 +126,6 @@ VkResult VKAPI_CALL createDevice(VkPhysicalDevice physical, const VkDeviceCreate
 PFN_vkVoidFunction VKAPI_CALL deviceLookUp(VkDevice device, const char* function) {
   const std::string_view name = function;
   if (name == "vkGetDeviceProcAddr") return reinterpret_cast<PFN_vkVoidFunction>(deviceLookUp);
-  // The validation layer predates data graphs, so it never saw their pipelines created and has no such bind point.
-  if (name == "vkCmdBindPipeline" || name == "vkCmdBindDescriptorSets" || name == "vkDestroyPipeline") {
-    return driverFunction(name);
-  }
   return nextDeviceLookUp.load()(device, function);
 }
 

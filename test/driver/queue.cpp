@@ -164,6 +164,9 @@ void enqueue(Queue& queue, const VkSubmitInfo2& info) {
     batch.recordings.push_back(commands->recording);
     batch.executes += commands->recording->executes;
   }
+  for (const auto& recording : batch.recordings) {
+    if (batch.executes) world().stats.commandsBesideExecutes += recording->commands.size() - recording->executes;
+  }
   for (const auto& use : batch.waits) use.semaphore->lastUse[queue.slot] = batch.number;
   for (const auto& use : batch.signals) use.semaphore->lastUse[queue.slot] = batch.number;
   batch.submitted = now();

@@ -1,5 +1,6 @@
 #include "world.h"
 
+#include <csignal>
 #include "control.h"
 #include "objects.h"
 
@@ -53,6 +54,7 @@ std::optional<VkResult> enterCall(std::string_view name) {
     if (injection.call == name && --injection.callsLeft == 0) result = injection.result;
   }
   std::erase_if(w.settings.injections, [](const Injection& injection) { return injection.callsLeft == 0; });
+  if (result == kCrash) std::raise(SIGKILL);
   if (result == VK_ERROR_DEVICE_LOST && name != "vkCreateDevice") loseDevices();
   return result;
 }

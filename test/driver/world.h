@@ -40,6 +40,9 @@ struct Object {
   [[nodiscard]] bool inFlight() const;
 };
 
+// Injecting this ends the process, as a fault in a real driver would.
+constexpr VkResult kCrash = VK_RESULT_MAX_ENUM;
+
 struct Injection {
   std::string call;
   VkResult result;
@@ -53,12 +56,16 @@ struct Settings {
   std::optional<uint64_t> hangAt;  // Counts of executes.
   std::optional<uint64_t> loseAt;
   float scale = 1;
+  bool echoHints = false;
 };
 
 struct ExecuteFacts {
   VkFlags flags = 0;
   std::vector<VkRect2D> regions;
   uint32_t magnitudeHint = 0;
+  // Of the session that ran it.
+  uint32_t performanceLevel = 0;
+  bool hinted = false;
 };
 
 struct PrivateData {
@@ -68,6 +75,7 @@ struct PrivateData {
 
 struct Stats {
   uint64_t executes = 0, uploads = 0, downloads = 0, submits = 0, objectsCreated = 0;
+  uint64_t commandsBesideExecutes = 0;  // Copies and barriers in the batches that have an execute.
   Duration engineBusy{};
   std::optional<Time> engineFirstStart;
   Time engineLastEnd;

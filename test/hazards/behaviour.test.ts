@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { DRIVER_DIR, driverMissing } from '../support/driver.js';
+import { DRIVER_DIR, driverMissing, layerKnows } from '../support/driver.js';
 import { commit } from './mistakes.js';
 
 const POISON = 0x7b7b / 32;
@@ -25,10 +25,14 @@ describe.skipIf(driverMissing)('a correct client', () => {
 });
 
 describe.skipIf(driverMissing)('the driver', () => {
-  test.each(['rtx4090', 'arm', 'arm-split'] as const)('relays what only the layer checks on %s', async (profile) => {
-    const { violations } = await commit(profile, `${profile.split('-')[0]} synchronization2-off`, { layer: true });
-    expect(violations[0]).toMatchObject({ source: 'layer', id: 'VUID-vkCmdPipelineBarrier2-synchronization2-03848' });
-  });
+  test.for(['rtx4090', 'arm', 'arm-split'] as const)(
+    'relays what only the layer checks on %s',
+    async (profile, { skip }) => {
+      skip(!layerKnows(profile), 'the validation layer is too old');
+      const { violations } = await commit(profile, `${profile.split('-')[0]} synchronization2-off`, { layer: true });
+      expect(violations[0]).toMatchObject({ source: 'layer', id: 'VUID-vkCmdPipelineBarrier2-synchronization2-03848' });
+    },
+  );
 
   test("runs the layer's synchronisation checks", async () => {
     const { violations } = await commit('rtx4090', 'nv transition-not-visible', { layer: true });

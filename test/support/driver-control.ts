@@ -6,6 +6,7 @@ import {
   type DriverStats,
   type DriverViolation,
   driverEnv,
+  layerKnows,
   type Overrides,
   type Profiles,
   profileSetting,
@@ -21,8 +22,10 @@ function control<T = void>(command: string, value: string | number = ''): T {
 /** Steers the test driver in this process, and reads what it has seen. */
 export const driver = {
   /** Chooses the devices of the next VkInstance. */
-  setProfile: (profiles: Profiles, overrides?: Overrides): void =>
-    control('PROFILE', profileSetting(profiles, overrides)),
+  setProfile(profiles: Profiles, overrides?: Overrides): void {
+    if (!layerKnows(profiles)) process.env.VK_INSTANCE_LAYERS = '';
+    control('PROFILE', profileSetting(profiles, overrides));
+  },
   /** The commands that have reached the driver, in order; the first 50,000. */
   calls: (): string[] => control('calls'),
   /** How often each command has reached the driver. */
@@ -44,15 +47,16 @@ export const driver = {
   setTiming: (milliseconds: number | undefined): void => control('TIMING_MS', milliseconds),
   /** Multiplies every later vector; -1 flips the sign. */
   setScale: (scale: number): void => control('SCALE', scale),
+  /** From now on, a session with hints at its own grid returns its hint as the forward flow: total trust in it. */
+  echoHints: (): void => control('ECHO_HINTS', 1),
   /** Counts since the last reset. */
   stats: (): DriverStats => control('stats'),
   /** Zeroes `stats`, `calls` and `callCounts`. */
   resetStats: (): void => control('resetStats'),
-  /** Zeroes the counts, and ends injections, hangs, timing mode and scaling. Keeps the profile and the reports. */
+  /** Zeroes the counts, and ends injections, hangs, timing mode and changes to results. Keeps the profile and the reports. */
   reset(): void {
-    for (const command of ['resetStats', 'clearInjections', 'HANG_AFTER', 'LOSE_AFTER', 'TIMING_MS', 'SCALE']) {
-      control(command);
-    }
+    const settings = ['HANG_AFTER', 'LOSE_AFTER', 'TIMING_MS', 'SCALE', 'ECHO_HINTS'];
+    for (const command of ['resetStats', 'clearInjections', ...settings]) control(command);
   },
 };
 

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { LAYER_MANIFEST } from '../../scripts/setup/validation-layer.js';
 
 /** The devices that the test driver can play. */
 export const PROFILES = [
@@ -52,7 +53,7 @@ export interface DriverOptions {
   timingMs?: number;
   /** Multiplies every vector; -1 flips the sign. */
   scale?: number;
-  /** `CALL:RESULT[:NTH]`, such as `vkCreateImage:VK_ERROR_OUT_OF_DEVICE_MEMORY:3`. */
+  /** `CALL:RESULT[:NTH]`, such as `vkCreateImage:VK_ERROR_OUT_OF_DEVICE_MEMORY:3`. The result `CRASH` ends the process. */
   inject?: string;
   /** The engine hangs after this many executes. */
   hangAfter?: number;
@@ -78,6 +79,8 @@ export interface DriverStats {
   downloads: number;
   submits: number;
   objectsCreated: number;
+  /** Copies and barriers in the batches that have an execute. */
+  commandsBesideExecutes: number;
   engineBusyMs: number;
   /** From the start of the first execute to the end of the last. */
   engineSpanMs: number;
@@ -88,6 +91,10 @@ export interface DriverStats {
   lastExecute: {
     flags: number;
     magnitudeHint: number;
+    /** Of the session that ran it. */
+    performanceLevel: number;
+    /** Whether that session has the hint flag. */
+    hinted: boolean;
     regions: { x: number; y: number; width: number; height: number }[];
   } | null;
 }
@@ -97,12 +104,21 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 /** Where the build puts the driver. */
 export const DRIVER_DIR = join(resolve(ROOT, process.env.VKOF_BUILD_DIR ?? 'build-dev'), 'test/driver');
 
-const LAYER_MANIFESTS = ['/usr/share', '/usr/local/share', '/etc'].map(
+const SYSTEM_LAYER_MANIFESTS = ['/usr/share', '/usr/local/share', '/etc'].map(
   (base) => `${base}/vulkan/explicit_layer.d/VkLayer_khronos_validation.json`,
 );
 
-/** True where the driver was not built or the validation layer is not installed. */
-export const driverMissing = !existsSync(join(DRIVER_DIR, 'control.node')) || !LAYER_MANIFESTS.some(existsSync);
+/** Whether the current validation layer has been fetched. If not, the system's serves, which may be years older. */
+export const hasCurrentLayer = existsSync(LAYER_MANIFEST);
+
+/** True where the driver was not built or there is no validation layer. */
+export const driverMissing =
+  !existsSync(join(DRIVER_DIR, 'control.node')) || !(hasCurrentLayer || SYSTEM_LAYER_MANIFESTS.some(existsSync));
+
+/** Whether the validation layer can run above these devices. An old one crashes on ARM's extensions. */
+export function layerKnows(profiles: Profiles | string): boolean {
+  return hasCurrentLayer || !/(^|,)arm/.test(String(profiles));
+}
 
 /** The value of `VKOF_DRIVER_PROFILE`. */
 export function profileSetting(profiles: Profiles | string, overrides: Overrides = {}): string {
@@ -112,21 +128,27 @@ export function profileSetting(profiles: Profiles | string, overrides: Overrides
   return `${[profiles].flat().join(',')}${changes.length ? `/${changes.join(',')}` : ''}`;
 }
 
-// The layer drops chained structures that it does not know, unless told their type and size.
-const ARM_CHAINED_STRUCTURES = [
-  [1000507006, 40],
-  [1000631000, 24],
-  [1000631003, 24],
-];
+const LISTENER_DIR = join(DRIVER_DIR, 'layers');
 
 const LAYER_VARIABLES = {
-  VK_ADD_LAYER_PATH: join(DRIVER_DIR, 'layers'),
   VK_INSTANCE_LAYERS: 'VK_LAYER_VKOF_listener:VK_LAYER_KHRONOS_validation',
-  VK_LAYER_ENABLES: 'VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT',
-  // The layer cannot unwrap the handles in commands that it does not know.
-  VK_LAYER_DISABLES:
-    'VK_VALIDATION_FEATURE_DISABLE_UNIQUE_HANDLES_EXT:VK_VALIDATION_FEATURE_DISABLE_SHADER_VALIDATION_CACHE_EXT',
-  VK_LAYER_CUSTOM_STYPE_LIST: ARM_CHAINED_STRUCTURES.flat().join(':'),
+  ...(hasCurrentLayer
+    ? {
+        // The listener hears nothing unless its folder comes first.
+        VK_LAYER_PATH: `${LISTENER_DIR}:${dirname(LAYER_MANIFEST)}`,
+        VK_KHRONOS_VALIDATION_VALIDATE_SYNC: 'true',
+        VK_KHRONOS_VALIDATION_CHECK_SHADERS_CACHING: 'false',
+      }
+    : {
+        VK_ADD_LAYER_PATH: LISTENER_DIR,
+        VK_LAYER_ENABLES: 'VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT',
+        // Old layers take a lost device's work to be still running. The driver has its own check for objects in use.
+        VK_LAYER_DISABLES:
+          'VK_VALIDATION_FEATURE_DISABLE_SHADER_VALIDATION_CACHE_EXT:VALIDATION_CHECK_DISABLE_OBJECT_IN_USE',
+        VK_LAYER_MESSAGE_ID_FILTER: 'VUID-vkDestroyCommandPool-commandPool-00041',
+        // Old layers warn of extensions that they do not know, and of copies in the layout that NVIDIA's sample uses.
+        VKOF_LAYER_ERRORS_ONLY: '1',
+      }),
 };
 
 /** This process's environment, changed so that the test driver is the only Vulkan driver. */
@@ -151,7 +173,7 @@ export function driverEnv(profiles: Profiles | string, options: DriverOptions = 
   };
   for (const [name, value] of Object.entries(settings)) if (value !== undefined) env[name] = String(value);
   const layer = options.layer ?? !env.VKOF_DRIVER_TIMING_MS;
-  return layer ? { ...env, ...LAYER_VARIABLES } : env;
+  return layer && layerKnows(profiles) ? { ...env, ...LAYER_VARIABLES } : env;
 }
 
 /** What the processes that shared a log file reported. `stats` has an entry for each that used Vulkan and exited. */
