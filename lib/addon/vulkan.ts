@@ -27,8 +27,8 @@ export interface NativeBatch {
   signals: NativeSemaphoreUse[];
 }
 
-/** A batch that waits for the one before it. It is a tuple because this is read for every frame. */
-export type NativeTurn = [family: number, queueIndex: number, commandBuffers: Native[]];
+/** One batch of `submitSteps`. It is a tuple because this is read for every frame. */
+export type NativeStep = [family: number, queueIndex: number, commandBuffers: Native[], overwritesInputOfNext: boolean];
 
 /** One `VkSemaphoreSubmitInfo`. */
 export interface NativeSemaphoreUse {
@@ -65,10 +65,8 @@ export interface VulkanAddon {
   getBufferMemoryRequirements(buffer: Native): Requirements;
   bindBufferMemory(buffer: Native, memory: Native): void;
   writeBytes(buffer: Native, offset: number, data: ArrayBufferView): void;
-  /** The threads, the caller's among them, that share the work of `writeFrame` and `writeVectors`. */
-  createStagers(threads: number): Native;
-  writeFrame(stagers: Native, buffer: Native, format: FrameFormat, frame: CheckedFrame): void;
-  writeVectors(stagers: Native, buffer: Native, format: number, vectors: Float32Array): void;
+  writeFrame(buffer: Native, format: FrameFormat, frame: CheckedFrame): void;
+  writeHint(buffer: Native, format: number, columns: number, vectors: Float32Array): Promise<boolean>;
   readBytes(waiter: Native, buffer: Native, offset: number, size: number): Promise<ArrayBuffer>;
   readVectors(waiter: Native, buffer: Native, format: number, count: number): Promise<Float32Array>;
 
@@ -84,7 +82,8 @@ export interface VulkanAddon {
   /** A thread that waits for submissions and reads buffers, in the order in which they were asked for. */
   createWaiter(): Native;
   submit(waiter: Native, device: Native, batches: NativeBatch[], timeoutMs: number): Promise<void>;
-  submitInTurn(waiter: Native, device: Native, turns: NativeTurn[], timeoutMs: number): Promise<void>;
+  createStepSequence(device: Native): Native;
+  submitSteps(waiter: Native, sequence: Native, steps: NativeStep[], timeoutMs: number): Promise<void>;
 
   getOpticalFlowFormats(physical: Native, usage: number): number[];
   createOpticalFlowSession(device: Native, createInfo: object, privateDataInfo?: object): Native;

@@ -3,11 +3,12 @@ import { PHYSICAL_DEVICE_TYPE_DISCRETE_GPU } from '../vulkan/index.js';
 import type { Backend, BackendChoice, BackendConfig } from './backend.js';
 import { openCpuBackend } from './cpu.js';
 import { explainNoDevice } from './diagnosis.js';
-import type { Obstacle } from './gpu/engine.js';
+import { type CopyQueue, readCopyQueue } from './gpu/copy-queue.js';
+import type { Obstacle } from './gpu/extension.js';
 import { openGpuBackend } from './gpu/gpu-backend.js';
-import { planSession } from './gpu/plan.js';
+import { planSession, usableGrids, withNearestGrid } from './gpu/plan.js';
 import { hasOnlySoftwareVulkan, readHostFacts } from './host.js';
-import { type Gpu, meansAbsence, type Survey, survey } from './survey.js';
+import { type Gpu, meansAbsence, type Offer, type Survey, survey } from './survey.js';
 
 /** Which back end and device a session asks for. */
 export interface BackendWish {
@@ -32,34 +33,55 @@ interface Refusal extends Obstacle {
   readonly error?: Error;
 }
 
-function candidates({ gpus }: Survey, device?: number | string): Gpu[] {
+function offerFor({ offers }: Gpu, choice: BackendChoice): Offer | undefined {
+  return offers.find(({ extension }) => choice === 'auto' || choice === 'gpu' || choice === extension.backend);
+}
+
+/** `auto` keeps the default grid, as the CPU can always give it. */
+function takesNearestGrid({ choice, gridIsDefault = false }: BackendWish): boolean {
+  return gridIsDefault && choice !== 'auto';
+}
+
+/** The GPUs to try, best first: those that need no other grid, and among equals the discrete ones. */
+function candidates({ gpus }: Survey, wish: BackendWish, config: BackendConfig): Gpu[] {
+  const { choice, device } = wish;
   const matches = ({ index, properties }: Gpu): boolean =>
     typeof device === 'string'
       ? properties.deviceName.toLowerCase().includes(device.toLowerCase())
       : index === (device ?? index);
+  const changesGrid = (gpu: Gpu): number => {
+    const offer = takesNearestGrid(wish) ? offerFor(gpu, choice) : undefined;
+    return Number(offer !== undefined && !usableGrids(offer.extension).includes(config.grid));
+  };
   const isDiscrete = (gpu: Gpu): number => Number(gpu.properties.deviceType === PHYSICAL_DEVICE_TYPE_DISCRETE_GPU);
-  return gpus.filter(matches).sort((a, b) => isDiscrete(b) - isDiscrete(a));
+  return gpus.filter(matches).sort((a, b) => changesGrid(a) - changesGrid(b) || isDiscrete(b) - isDiscrete(a));
 }
 
 async function tryGpu(
   { host }: Survey,
   gpu: Gpu,
-  choice: BackendChoice,
-  config: BackendConfig,
-): Promise<Backend | Refusal> {
-  const offer = gpu.offers.find(({ engine }) => choice === 'auto' || choice === 'gpu' || choice === engine.backend);
+  wish: BackendWish,
+  asked: BackendConfig,
+  copyQueue: CopyQueue,
+): Promise<ChosenBackend | Refusal> {
+  const { choice, source } = wish;
+  const offer = offerFor(gpu, choice);
   if (!offer) {
-    const other = gpu.offers[0]?.engine.backend;
+    const other = gpu.offers[0]?.extension.backend;
     return gpu.obstacle ?? { reason: `it serves the ${other} back end only`, remedy: `Ask for ${other}, gpu or auto.` };
   }
-  const { engine, sharedDevice } = offer;
+  const { extension, sharedDevice } = offer;
+  const config = takesNearestGrid(wish) ? withNearestGrid(extension, asked) : asked;
   let creatingDevice = false;
   try {
-    const plan = planSession(engine, config);
+    const plan = planSession(extension, config);
     creatingDevice = true;
-    const lease = await sharedDevice.lease();
+    const reference = await sharedDevice.acquire();
     creatingDevice = false;
-    return await openGpuBackend({ device: gpu.properties.deviceName, engine, lease, plan, config });
+    const { deviceName } = gpu.properties;
+    const backend = await openGpuBackend({ deviceName, extension, reference, copyQueue, plan, config });
+    const reason = choice === 'auto' ? 'the hardware can serve this request' : `${source} is ${choice}`;
+    return { backend, config, reason };
   } catch (error) {
     if (error instanceof VulkanError && creatingDevice && meansAbsence(error))
       return explainNoDevice(host, gpu.properties, error);
@@ -90,24 +112,19 @@ export function prepareToChoose(wish: BackendWish): void {
 
 /** Opens the back end that a session asks for. Only `auto` with no device named falls back to the CPU. */
 export async function chooseBackend(wish: BackendWish, config: BackendConfig): Promise<ChosenBackend> {
+  const copyQueue = readCopyQueue();
   const skipped = reasonToSkipVulkan(wish);
   if (skipped !== undefined) return { backend: openCpuBackend(config), reason: skipped, config };
 
-  const { choice, source, device } = wish;
+  const { choice, device } = wish;
   const found = await survey();
   const problems: DeviceProblem[] = found.obstacle ? [{ device: 'Vulkan', ...found.obstacle }] : [];
   let firstError: Error | undefined = found.failure;
-  const gpus = candidates(found, device);
+  const gpus = candidates(found, wish, config);
   if (device !== undefined && gpus.length === 0 && found.gpus.length > 0) problems.push(noSuchDevice(found, device));
   for (const gpu of gpus) {
-    const outcome = await tryGpu(found, gpu, choice, config);
-    if ('compute' in outcome) {
-      return {
-        backend: outcome,
-        config,
-        reason: choice === 'auto' ? 'the hardware can serve this request' : `${source} is ${choice}`,
-      };
-    }
+    const outcome = await tryGpu(found, gpu, wish, config, copyQueue);
+    if ('backend' in outcome) return outcome;
     problems.push({ device: gpu.properties.deviceName, reason: outcome.reason, remedy: outcome.remedy });
     firstError ??= outcome.error;
   }

@@ -7,8 +7,8 @@ import { VkFormat } from '../vulkan/generated/enumerations.js';
 import { type BackendName, COST_FORMATS, type CostFormat, INPUT_FORMATS, type InputFormat } from './backend.js';
 import { cpuDeviceName } from './cpu.js';
 import { driverVersionText, explainNoDevice, versionText } from './diagnosis.js';
-import type { FlowEngine } from './gpu/engine.js';
-import { usableFormats } from './gpu/plan.js';
+import type { FlowExtension } from './gpu/extension.js';
+import { usableFormats, usableGrids } from './gpu/plan.js';
 import type { HostFacts } from './host.js';
 import { type Gpu, survey } from './survey.js';
 
@@ -66,10 +66,10 @@ export interface DeviceInfo {
   remedy?: string;
 }
 
-function describeEngine(engine: FlowEngine): Pick<DeviceInfo, 'backend' | 'limits' | 'formats'> {
-  const { capabilities, native } = engine;
+function describeExtension(extension: FlowExtension): Pick<DeviceInfo, 'backend' | 'limits' | 'formats'> {
+  const { capabilities, native } = extension;
   const { limits } = capabilities;
-  const { input, cost } = usableFormats(engine);
+  const { input, cost } = usableFormats(extension);
   const has = {
     input: true,
     output: true,
@@ -79,14 +79,14 @@ function describeEngine(engine: FlowEngine): Pick<DeviceInfo, 'backend' | 'limit
   };
   const roles = (Object.keys(ROLES) as Role[]).filter((role) => has[role]);
   return {
-    backend: engine.backend,
+    backend: extension.backend,
     limits: {
       minWidth: limits.minWidth,
       minHeight: limits.minHeight,
       maxWidth: Math.min(limits.maxWidth, MAX_FRAME_SIDE),
       maxHeight: Math.min(limits.maxHeight, MAX_FRAME_SIDE),
       maxPixels: Math.min(limits.maxWidth * limits.maxHeight, MAX_FRAME_PIXELS),
-      grids: GRIDS.filter((grid) => limits.supportedOutputGridSizes & grid),
+      grids: usableGrids(extension),
       hintGrids: GRIDS.filter((grid) => limits.hintSupported && limits.supportedHintGridSizes & grid),
       inputFormats: input,
       costFormats: cost,
@@ -118,8 +118,8 @@ async function describeGpu(
   if (!offer) return { ...identity, usable: false, ...obstacle };
   try {
     // A driver may list the extension and still fail to create a device with it.
-    (await offer.sharedDevice.lease()).release();
-    return { ...identity, usable: true, ...describeEngine(offer.engine) };
+    (await offer.sharedDevice.acquire()).release();
+    return { ...identity, usable: true, ...describeExtension(offer.extension) };
   } catch (error) {
     if (!(error instanceof VulkanError)) throw error;
     return { ...identity, usable: false, ...explainNoDevice(host, properties, error) };

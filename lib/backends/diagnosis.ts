@@ -1,7 +1,7 @@
 // Words for why Vulkan or a device cannot serve. Whether it can is decided elsewhere, and never by a name.
 import type { VulkanError } from '../errors.js';
 import * as vk from '../vulkan/index.js';
-import type { Obstacle } from './gpu/engine.js';
+import type { Obstacle } from './gpu/extension.js';
 import type { HostFacts } from './host.js';
 
 const NVIDIA_VENDOR_ID = 0x10de;

@@ -1,16 +1,16 @@
 import { VulkanError } from '../errors.js';
 import * as vk from '../vulkan/index.js';
-import { findArmEngine } from './arm/engine.js';
+import { findArmExtension } from './arm/extension.js';
 import { explainHiddenGpu, explainNoExtension, explainNoVulkan } from './diagnosis.js';
-import { driverFault, type FlowEngine, type Obstacle } from './gpu/engine.js';
+import { driverFault, type FlowExtension, type Obstacle } from './gpu/extension.js';
 import { usableFormats } from './gpu/plan.js';
 import { SharedDevice } from './gpu/shared-device.js';
 import { type HostFacts, readHostFacts } from './host.js';
-import { findNvidiaEngine } from './nvidia/engine.js';
+import { findNvidiaExtension } from './nvidia/extension.js';
 
-/** An engine that reports all that is needed. Only creating its device can still show otherwise. */
+/** An extension that reports all that is needed. Only creating its device can still show otherwise. */
 export interface Offer {
-  readonly engine: FlowEngine;
+  readonly extension: FlowExtension;
   readonly sharedDevice: SharedDevice;
 }
 
@@ -34,9 +34,9 @@ export interface Survey {
   readonly failure?: VulkanError;
 }
 
-const ENGINE_FINDERS: Readonly<Record<string, (physical: vk.PhysicalDevice) => FlowEngine | Obstacle>> = {
-  VK_NV_optical_flow: findNvidiaEngine,
-  VK_ARM_data_graph_optical_flow: findArmEngine,
+const EXTENSION_FINDERS: Readonly<Record<string, (physical: vk.PhysicalDevice) => FlowExtension | Obstacle>> = {
+  VK_NV_optical_flow: findNvidiaExtension,
+  VK_ARM_data_graph_optical_flow: findArmExtension,
 };
 
 const ABSENCE_RESULTS = [
@@ -52,7 +52,7 @@ export function meansAbsence(error: VulkanError): boolean {
   return ABSENCE_RESULTS.includes(error.result);
 }
 
-function vetted(found: FlowEngine | Obstacle): FlowEngine | Obstacle {
+function vetted(found: FlowExtension | Obstacle): FlowExtension | Obstacle {
   if ('reason' in found) return found;
   if (found.capabilities.limits.supportedOutputGridSizes === 0) {
     return driverFault('it lists the optical-flow extension, but supports no grid size');
@@ -68,11 +68,11 @@ function inspect(host: HostFacts, physical: vk.PhysicalDevice, index: number): G
   const extensions = vk.getPhysicalDeviceFeatures(physical).synchronization2
     ? vk.enumerateDeviceExtensionProperties(physical)
     : [];
-  const found = Object.entries(ENGINE_FINDERS).flatMap(([name, find]) =>
+  const found = Object.entries(EXTENSION_FINDERS).flatMap(([name, find]) =>
     extensions.includes(name) ? vetted(find(physical)) : [],
   );
-  const offers = found.flatMap((engine) =>
-    'reason' in engine ? [] : { engine, sharedDevice: new SharedDevice(physical, engine) },
+  const offers = found.flatMap((extension) =>
+    'reason' in extension ? [] : { extension, sharedDevice: new SharedDevice(physical, extension) },
   );
   if (offers.length > 0) return { index, properties, offers };
   return {

@@ -3,21 +3,10 @@ import { expectInteger } from '../expect.js';
 import { cellCount } from '../field/flow-field.js';
 import { bitsOf, checkEnum, checkFlags, type Enumeration, implicitVuid, nameOf, namesOf, refuse } from './checks.js';
 import type { Extent2D, Image } from './core/images.js';
+import type { FlowLimits } from './core/physical-device.js';
 import * as vk from './generated/constants.js';
 import { VkFormat } from './generated/enumerations.js';
 import type { CheckedVuid } from './rules.js';
-
-/** The limits that both extensions report. A grid's bit is its size in pixels. */
-export interface FlowLimits {
-  supportedOutputGridSizes: number;
-  supportedHintGridSizes: number;
-  hintSupported: boolean;
-  costSupported: boolean;
-  minWidth: number;
-  minHeight: number;
-  maxWidth: number;
-  maxHeight: number;
-}
 
 /** The members of `VkOpticalFlowSessionCreateInfoNV` and `VkDataGraphPipelineOpticalFlowCreateInfoARM`. */
 export interface FlowCreateInfo {
@@ -38,7 +27,7 @@ export interface FlowCreateInfo {
 /** A create info that has passed its checks. */
 export type CheckedFlowCreateInfo = Readonly<Required<FlowCreateInfo>>;
 
-/** What a device's flow engine can do. */
+/** What a device can do through one extension. */
 export interface FlowCapabilities<Limits extends FlowLimits = FlowLimits> {
   readonly limits: Limits;
   formats(usage: number): readonly number[];

@@ -103,6 +103,7 @@ export {
 export type { MemoryRequirements } from './core/memory.js';
 export {
   enumerateDeviceExtensionProperties,
+  type FlowLimits,
   getPhysicalDeviceFeatures,
   getPhysicalDeviceFormatProperties,
   getPhysicalDeviceMemoryProperties,
@@ -117,7 +118,7 @@ export {
 } from './core/physical-device.js';
 export { createSemaphore, destroySemaphore, type Semaphore } from './core/semaphores.js';
 export { queueSubmit2, type SemaphoreSubmitInfo, type SubmitInfo2, type SubmitOptions } from './core/submit.js';
-export type { FlowCreateInfo, FlowLimits } from './flow-create-info.js';
+export type { FlowCreateInfo } from './flow-create-info.js';
 export * from './generated/constants.js';
 export { bindOpticalFlowSessionImageNV } from './nv/bindings.js';
 export {

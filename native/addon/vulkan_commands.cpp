@@ -9,6 +9,7 @@ using vulkan::Buffer;
 using vulkan::CommandBuffer;
 using vulkan::Device;
 using vulkan::Image;
+using vulkan::Submission;
 
 template <typename Barrier>
 Barrier toBarrier(VkStructureType type, const Napi::Value& value) {
@@ -65,22 +66,49 @@ vulkan::Batch toBatch(const Napi::Value& value) {
           .signals = toVector(object.Get("signals"), toSemaphoreUse)};
 }
 
-vulkan::Batch toTurn(const Napi::Value& value) {
-  const auto tuple = toObject(value);
-  return {.family = toUint32(tuple.Get(0U)),
-          .queueIndex = toUint32(tuple.Get(1U)),
-          .commandBuffers = toVector(tuple.Get(2U), unwrap<CommandBuffer>),
-          .afterPrevious = true};
-}
-
-Napi::Value submit(Call call, vulkan::Batch (*convert)(const Napi::Value&)) {
-  const auto waiter = unwrap<Worker>(call[0]);
-  const std::chrono::milliseconds timeout(toUint32(call[3]));
-  auto submission = std::make_shared<vulkan::Submission>(unwrap<Device>(call[1]), toVector(call[2], convert));
-  return waiter->run(call.Env(), [submission = std::move(submission), timeout](const std::atomic<bool>& stopping) {
-    submission->wait(timeout, stopping);
+Napi::Value waitInBackground(Napi::Env env, Worker& waiter, std::shared_ptr<Submission> submission,
+                             uint32_t timeoutMs) {
+  return waiter.run(env, [submission = std::move(submission), timeoutMs](const std::atomic<bool>& stopping) {
+    submission->wait(std::chrono::milliseconds(timeoutMs), stopping);
     return Finish{};
   });
+}
+
+Napi::Value submit(Call call) {
+  const auto waiter = unwrap<Worker>(call[0]);
+  const uint32_t timeoutMs = toUint32(call[3]);
+  auto submission = std::make_shared<Submission>(unwrap<Device>(call[1]), toVector(call[2], toBatch));
+  return waitInBackground(call.Env(), *waiter, std::move(submission), timeoutMs);
+}
+
+// When each step of the last submission ends. The device owns the semaphores.
+struct StepSequence {
+  std::shared_ptr<Device> device;
+  std::vector<vulkan::Progress> ends;
+  std::exception_ptr failure;
+};
+
+Napi::Value submitSteps(Call call) {
+  const auto waiter = unwrap<Worker>(call[0]);
+  const auto sequence = unwrap<StepSequence>(call[1]);
+  const uint32_t timeoutMs = toUint32(call[3]);
+  // Scripts hear of a failure only later, and work that they send meanwhile would rely on steps that never ran.
+  if (const auto failure = sequence->failure) {
+    return waiter->run(call.Env(), [failure](const std::atomic<bool>&) -> Finish { std::rethrow_exception(failure); });
+  }
+  size_t next = 0;
+  auto batches = toVector(call[2], [&](const Napi::Value& value) {
+    const auto tuple = toObject(value);
+    vulkan::Batch batch{.family = toUint32(tuple.Get(0U)),
+                        .queueIndex = toUint32(tuple.Get(1U)),
+                        .commandBuffers = toVector(tuple.Get(2U), unwrap<CommandBuffer>)};
+    if (++next < sequence->ends.size() && tuple.Get(3U).ToBoolean()) batch.after = sequence->ends[next];
+    return batch;
+  });
+  auto submission = std::make_shared<Submission>(sequence->device, std::move(batches));
+  sequence->ends = submission->ends();
+  sequence->failure = submission->failure();
+  return waitInBackground(call.Env(), *waiter, std::move(submission), timeoutMs);
 }
 
 }  // namespace
@@ -110,8 +138,11 @@ void defineCommandFunctions(Napi::Object exports) {
   define(exports, "createSemaphore",
          [](Call call) { return wrapNew<vulkan::Semaphore>(call.Env(), unwrap<Device>(call[0]), toUint64(call[1])); });
   define(exports, "createWaiter", [](Call call) { return wrap(call.Env(), Worker::start(call.Env())); });
-  define(exports, "submit", [](Call call) { return submit(call, toBatch); });
-  define(exports, "submitInTurn", [](Call call) { return submit(call, toTurn); });
+  define(exports, "submit", submit);
+  define(exports, "createStepSequence", [](Call call) {
+    return wrapNew<StepSequence>(call.Env(), StepSequence{unwrap<Device>(call[0]), {}, {}});
+  });
+  define(exports, "submitSteps", submitSteps);
 }
 
 }  // namespace vkof::addon

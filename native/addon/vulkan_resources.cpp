@@ -1,8 +1,11 @@
 #include <algorithm>
+#include <stdexcept>
 
+#include "addon/pool_jobs.h"
 #include "addon/result_memory.h"
 #include "addon/staging.h"
 #include "addon/vulkan_exports.h"
+#include "cpu/nearest_known.h"
 #include "cpu/vectors.h"
 #include "vulkan/resources.h"
 
@@ -36,20 +39,35 @@ Napi::Value getMaxExtent(Call call) {
 bool isHalfFormat(const Napi::Value& format) { return toEnum<VkFormat>(format) == VK_FORMAT_R16G16_SFLOAT; }
 
 void writeFrame(Call call) {
-  const auto stagers = unwrap<cpu::ThreadPool>(call[0]);
-  const auto buffer = unwrap<Buffer>(call[1]);
-  const cpu::PixelFormat target = toPixelFormat(call[2]);
-  const cpu::FrameView frame = toFrame(call[3]);
+  const auto buffer = unwrap<Buffer>(call[0]);
+  const cpu::PixelFormat target = toPixelFormat(call[1]);
+  const cpu::FrameView frame = toFrame(call[2]);
   const size_t size = cpu::frameBytes(target, frame.width, frame.height, cpu::rowBytes(target, frame.width));
-  stageFrame(frame, target, buffer->bytes(0, size).data(), *stagers);
+  stageFrame(frame, target, buffer->bytes(0, size).data());
 }
 
-void writeVectors(Call call) {
-  const auto stagers = unwrap<cpu::ThreadPool>(call[0]);
-  const auto buffer = unwrap<Buffer>(call[1]);
-  const bool half = isHalfFormat(call[2]);
+Napi::Value writeHint(Call call) {
+  const auto buffer = unwrap<Buffer>(call[0]);
+  const bool half = isHalfFormat(call[1]);
+  const auto columns = static_cast<int>(toInteger(call[2], 1, UINT16_MAX));
   const auto vectors = toFloats(call[3]);
-  stageVectors(vectors, half, buffer->bytes(0, vectors.size() * sizeof(uint16_t)).data(), *stagers);
+  const size_t rowLength = size_t{2} * columns;
+  if (vectors.size() % rowLength != 0 || vectors.size() / rowLength > UINT16_MAX) {
+    throw std::invalid_argument("expected whole rows of vectors");
+  }
+  auto* target = reinterpret_cast<uint16_t*>(buffer->bytes(0, vectors.size() * sizeof(uint16_t)).data());
+  const auto write = [buffer, half, columns, vectors, target](const std::atomic<bool>&) -> Finish {
+    const bool written = cpu::forEachFilledRow(vectors, columns, [&](int y, std::span<const float> row) {
+      uint16_t* out = target + y * row.size();
+      if (half) {
+        cpu::encodeHalf(row.data(), row.size(), out);
+      } else {
+        cpu::encodeFixed5(row.data(), row.size(), reinterpret_cast<int16_t*>(out));
+      }
+    });
+    return [written](Napi::Env env) { return Napi::Boolean::New(env, written); };
+  };
+  return runOnPool(call.Env(), write, call[3]);
 }
 
 // Reads run on the thread that waits for the device, so they come after all that was submitted before them.
@@ -123,10 +141,8 @@ void defineResourceFunctions(Napi::Object exports) {
     const auto source = toBytes(call[2]);
     std::copy(source.begin(), source.end(), unwrap<Buffer>(call[0])->bytes(toUint64(call[1]), source.size()).begin());
   });
-  define(exports, "createStagers",
-         [](Call call) { return wrapNew<cpu::ThreadPool>(call.Env(), static_cast<int>(toInteger(call[0], 1, 16))); });
   define(exports, "writeFrame", writeFrame);
-  define(exports, "writeVectors", writeVectors);
+  define(exports, "writeHint", writeHint);
   define(exports, "readBytes", readBytes);
   define(exports, "readVectors", readVectors);
 }

@@ -1,5 +1,6 @@
 #include "vulkan/submission.h"
 
+#include <algorithm>
 #include <thread>
 #include <utility>
 
@@ -14,16 +15,39 @@ constexpr std::chrono::nanoseconds kWaitSlice = std::chrono::milliseconds(50);
 // How long running work may hold up the end of the process.
 constexpr std::chrono::milliseconds kGraceAtExit{2000};
 
-VkSemaphoreSubmitInfo toSubmitInfo(VkSemaphore semaphore, uint64_t value, VkPipelineStageFlags2 stageMask) {
-  return {VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, nullptr, semaphore, value, stageMask};
+VkSemaphoreSubmitInfo toSubmitInfo(Progress point,
+                                   VkPipelineStageFlags2 stageMask = VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT) {
+  return {VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, nullptr, point.semaphore, point.value, stageMask};
 }
 
-std::vector<VkSemaphoreSubmitInfo> toSubmitInfos(const std::vector<SemaphoreUse>& uses) {
-  std::vector<VkSemaphoreSubmitInfo> infos;
-  infos.reserve(uses.size() + 1);
-  for (const auto& use : uses) infos.push_back(toSubmitInfo(use.semaphore->handle(), use.value, use.stageMask));
-  return infos;
-}
+// The arrays that one VkSubmitInfo2 points to.
+struct SubmitArrays {
+  std::vector<VkSemaphoreSubmitInfo> waits;
+  std::vector<VkCommandBufferSubmitInfo> commandBuffers;
+  std::vector<VkSemaphoreSubmitInfo> signals;
+
+  SubmitArrays(const Batch& batch, Progress end) {
+    for (const auto& use : batch.waits)
+      waits.push_back(toSubmitInfo({use.semaphore->handle(), use.value}, use.stageMask));
+    if (batch.after) waits.push_back(toSubmitInfo(*batch.after));
+    for (const auto& commandBuffer : batch.commandBuffers) {
+      commandBuffers.push_back({VK_STRUCTURE_TYPE_COMMAND_BUFFER_SUBMIT_INFO, nullptr, commandBuffer->handle()});
+    }
+    for (const auto& use : batch.signals)
+      signals.push_back(toSubmitInfo({use.semaphore->handle(), use.value}, use.stageMask));
+    signals.push_back(toSubmitInfo(end));
+  }
+
+  [[nodiscard]] VkSubmitInfo2 info() const {
+    return {.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO_2,
+            .waitSemaphoreInfoCount = countOf(waits),
+            .pWaitSemaphoreInfos = waits.data(),
+            .commandBufferInfoCount = countOf(commandBuffers),
+            .pCommandBufferInfos = commandBuffers.data(),
+            .signalSemaphoreInfoCount = countOf(signals),
+            .pSignalSemaphoreInfos = signals.data()};
+  }
+};
 
 [[noreturn]] void failAsLost(const char* call, VkResult health) {
   throw Failure(call, resultName(health), health == VK_TIMEOUT ? "the device did not finish its work in time" : "");
@@ -34,16 +58,16 @@ std::vector<VkSemaphoreSubmitInfo> toSubmitInfos(const std::vector<SemaphoreUse>
 struct Submission::Work {
   std::shared_ptr<Device> device;
   std::vector<Batch> batches;
-  // Each batch's queue's progress semaphore, and its value once the batch has run.
-  std::vector<std::pair<VkSemaphore, uint64_t>> unfinished;
+  // The end of each vkQueueSubmit2 call's work, until it has been reached.
+  std::vector<Progress> unfinished;
 
-  // Waits for the last batch first: the earlier ones are usually done by then, so the thread sleeps once.
+  // The last implies the others, so the thread sleeps once. Khronos' validation layer needs to see a wait for each.
   VkResult waitFor(std::chrono::nanoseconds slice) {
     for (; !unfinished.empty(); unfinished.pop_back()) {
       const VkSemaphoreWaitInfo info{.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
                                      .semaphoreCount = 1,
-                                     .pSemaphores = &unfinished.back().first,
-                                     .pValues = &unfinished.back().second};
+                                     .pSemaphores = &unfinished.back().semaphore,
+                                     .pValues = &unfinished.back().value};
       const VkResult result = device->table().vkWaitSemaphores.unchecked()(device->handle(), &info, slice.count());
       if (result == VK_SUCCESS) continue;
       if (result != VK_ERROR_DEVICE_LOST) return result;
@@ -73,9 +97,17 @@ void Submission::reapAbandoned() {
 
 Submission::Submission(std::shared_ptr<Device> device, std::vector<Batch> batches)
     : work_(std::make_unique<Work>(Work{std::move(device), std::move(batches), {}})) {
-  work_->unfinished.reserve(work_->batches.size());
+  const std::vector<Batch>& all = work_->batches;
+  ends_.reserve(all.size());
+  work_->unfinished.reserve(all.size());
   try {
-    for (const Batch& batch : work_->batches) submit(batch);
+    for (auto first = all.begin(); first != all.end();) {
+      const auto end = std::find_if(first, all.end(), [&](const Batch& batch) {
+        return batch.family != first->family || batch.queueIndex != first->queueIndex;
+      });
+      submit({&*first, static_cast<size_t>(end - first)});
+      first = end;
+    }
   } catch (...) {
     failure_ = std::current_exception();
   }
@@ -90,37 +122,27 @@ Submission::~Submission() {
   abandoned.work.push_back(std::move(work_));
 }
 
-void Submission::submit(const Batch& batch) {
+void Submission::submit(std::span<const Batch> batches) {
   Device& device = *work_->device;
   const auto& queueSubmit = device.table().vkQueueSubmit2;
   if (device.health() != VK_SUCCESS) failAsLost(queueSubmit.name(), device.health());
 
-  std::vector<VkCommandBufferSubmitInfo> commandBuffers;
-  commandBuffers.reserve(batch.commandBuffers.size());
-  for (const auto& commandBuffer : batch.commandBuffers) {
-    commandBuffers.push_back({VK_STRUCTURE_TYPE_COMMAND_BUFFER_SUBMIT_INFO, nullptr, commandBuffer->handle()});
-  }
-  auto waits = toSubmitInfos(batch.waits);
-  if (batch.afterPrevious && !work_->unfinished.empty()) {
-    const auto [progress, value] = work_->unfinished.back();
-    waits.push_back(toSubmitInfo(progress, value, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT));
-  }
-  auto signals = toSubmitInfos(batch.signals);
-
-  Queue& queue = device.queue(batch.family, batch.queueIndex);
+  Queue& queue = device.queue(batches[0].family, batches[0].queueIndex);
   const std::lock_guard lock(queue.mutex);
-  signals.push_back(toSubmitInfo(queue.progress, queue.submitted + 1, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT));
-  const VkSubmitInfo2 info{.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO_2,
-                           .waitSemaphoreInfoCount = countOf(waits),
-                           .pWaitSemaphoreInfos = waits.data(),
-                           .commandBufferInfoCount = countOf(commandBuffers),
-                           .pCommandBufferInfos = commandBuffers.data(),
-                           .signalSemaphoreInfoCount = countOf(signals),
-                           .pSignalSemaphoreInfos = signals.data()};
-  const VkResult result = queueSubmit.unchecked()(queue.handle, 1, &info, VkFence{});
+  std::vector<SubmitArrays> arrays;
+  arrays.reserve(batches.size());
+  for (const Batch& batch : batches) {
+    arrays.emplace_back(batch, Progress{queue.progress, queue.submitted + arrays.size() + 1});
+  }
+  if (!ends_.empty()) arrays[0].waits.push_back(toSubmitInfo(ends_.back()));
+  std::vector<VkSubmitInfo2> infos(arrays.size());
+  std::transform(arrays.begin(), arrays.end(), infos.begin(), [](const SubmitArrays& each) { return each.info(); });
+
+  const VkResult result = queueSubmit.unchecked()(queue.handle, countOf(infos), infos.data(), VkFence{});
   if (result == VK_ERROR_DEVICE_LOST) device.markLost(result);
   if (result < 0) throw Failure(queueSubmit.name(), resultName(result));
-  work_->unfinished.emplace_back(queue.progress, ++queue.submitted);
+  for (size_t i = 0; i < infos.size(); ++i) ends_.push_back({queue.progress, ++queue.submitted});
+  work_->unfinished.push_back(ends_.back());
 }
 
 void Submission::finish(std::chrono::milliseconds timeout, const std::atomic<bool>& stopping) {

@@ -27,11 +27,22 @@ async function drain(stream, each = () => {}) {
 
 describe.skipIf(driverMissing)('a GPU session', () => {
   useDriver('rtx4090');
-  afterEach(dropIdleGpus);
+  afterEach(() => {
+    vi.unstubAllEnvs();
+    return dropIdleGpus();
+  });
 
-  test.for(['rtx4090', 'a100', 'arm', 'arm-split'])(
-    'on %s streams in order, uploads each frame once, and then creates nothing',
-    async (profile) => {
+  test.for([
+    ['rtx4090', 'general'],
+    ['rtx4090', 'flow'],
+    ['a100', 'general'],
+    ['arm', 'general'],
+    ['arm-split', 'general'],
+    ['arm-split', 'flow'],
+  ])(
+    'on %s, copying on the %s queue, streams in order, uploads each frame once, and then creates nothing',
+    async ([profile, copyQueue]) => {
+      vi.stubEnv('VK_OPTICAL_FLOW_COPY_QUEUE', copyQueue);
       driver.setProfile(profile);
       await using session = await open({ backward: true, cost: true });
       const check = ({ forward, backward }, pair) =>
@@ -50,7 +61,75 @@ describe.skipIf(driverMissing)('a GPU session', () => {
     expect(driver.stats().lastExecute.flags).toBe(0);
     await session.compute(...frames(2));
     expect(driver.stats().lastExecute.flags).toBe(vk.OPTICAL_FLOW_EXECUTE_DISABLE_TEMPORAL_HINTS_BIT_NV);
+    await drain(session.stream(frames(3), { temporalHints: false }));
+    expect(driver.stats().lastExecute.flags).toBe(vk.OPTICAL_FLOW_EXECUTE_DISABLE_TEMPORAL_HINTS_BIT_NV);
     expect(driver.callCounts().vkCreateOpticalFlowSessionNV).toBe(1);
+  });
+
+  test.for([
+    ['', false],
+    ['general', false],
+    ['flow', true],
+  ])('with the copy queue "%s", has copies in the batch of the execute: %s', async ([queue, beside]) => {
+    vi.stubEnv('VK_OPTICAL_FLOW_COPY_QUEUE', queue);
+    await using session = await open();
+    await drain(session.stream(frames(3)));
+    expect(driver.stats().commandsBesideExecutes > 0).toBe(beside);
+    expect(driver.callCounts().vkQueueSubmit2).toBe(2 * 3);
+  });
+
+  test.for(['gpu', 'auto', 'cpu'])('refuses an unknown copy queue with the %s back end', async (backend) => {
+    vi.stubEnv('VK_OPTICAL_FLOW_COPY_QUEUE', 'transfer');
+    await expect(open({ backend })).rejects.toMatchObject({
+      code: 'ERR_VALIDATION',
+      field: 'VK_OPTICAL_FLOW_COPY_QUEUE',
+      received: 'transfer',
+    });
+  });
+
+  // Once the host has waited for a pair, that alone orders it before the next, and a missing wait cannot show.
+  test.for([
+    ['rtx4090', 'general'],
+    ['rtx4090', 'flow'],
+    ['adreno-grid8', 'general'],
+  ])('on %s with the %s queue, orders pairs that were all submitted before any ran', async ([profile, queue]) => {
+    vi.stubEnv('VK_OPTICAL_FLOW_COPY_QUEUE', queue);
+    driver.setProfile(profile, { minHeight: 32 });
+    await using session = await open();
+    const clip = frames(5);
+    driver.hang();
+    const pending = clip.slice(1).map((frame, index) => session.compute(clip[index], frame));
+    expect(driver.callCounts().vkQueueSubmit2).toBe(4 * 3);
+    driver.resume();
+    expect((await Promise.all(pending)).map(({ forward }) => centreX(forward))).toEqual([0, 1, 2, 3].map(motionOf));
+  });
+
+  test.for(['rtx4090', 'arm'])('tells %s the level', async (profile) => {
+    driver.setProfile(profile);
+    const seen = [];
+    for (const level of ['slow', 'medium', 'fast']) {
+      await using session = await open({ level });
+      await session.compute(...frames(2));
+      seen.push(driver.stats().lastExecute.performanceLevel);
+    }
+    expect(seen).toEqual([
+      vk.OPTICAL_FLOW_PERFORMANCE_LEVEL_SLOW_NV,
+      vk.OPTICAL_FLOW_PERFORMANCE_LEVEL_MEDIUM_NV,
+      vk.OPTICAL_FLOW_PERFORMANCE_LEVEL_FAST_NV,
+    ]);
+  });
+
+  test.for(['rtx4090', 'arm'])('on %s, gives a later stream the bytes that a fresh session would', async (profile) => {
+    driver.setProfile(profile);
+    const collect = async (session) => {
+      const all = [];
+      await drain(session.stream(frames(4)), ({ forward }) => all.push(Buffer.from(forward.vectors.buffer)));
+      return Buffer.concat(all);
+    };
+    await using fresh = await open();
+    await using used = await open();
+    await drain(used.stream(scenePair({ ...SIZE, motion: { x: 30, y: -20 }, seed: 3 })));
+    expect((await collect(used)).equals(await collect(fresh))).toBe(true);
   });
 
   test('sends a large hint whole, and no hint after it', async () => {
@@ -105,6 +184,8 @@ describe.skipIf(driverMissing)('a GPU session', () => {
     });
     await forward.compute(...frames(2), { temporalHints: true });
     expect(driver.stats().lastExecute).toMatchObject({ flags: 0, magnitudeHint: 0 });
+    await forward.compute(...frames(2));
+    expect(driver.stats().lastExecute.flags).toBe(vk.DATA_GRAPH_OPTICAL_FLOW_EXECUTE_DISABLE_TEMPORAL_HINTS_BIT_ARM);
     await using both = await open({ backward: true });
     await drain(both.stream(frames(3)));
     expect(driver.stats().lastExecute.flags).toBe(

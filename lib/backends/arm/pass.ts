@@ -1,11 +1,11 @@
 import type { CheckedFlowCreateInfo, Role } from '../../vulkan/flow-create-info.js';
 import * as vk from '../../vulkan/index.js';
 import { LAYOUT } from '../gpu/barriers.js';
-import type { Pass, PassViews } from '../gpu/engine.js';
+import { BINDING_ROLES, type Binding } from '../gpu/bound-images.js';
+import type { Pass, PassViews } from '../gpu/extension.js';
 import type { Scope } from '../gpu/scope.js';
-import { STATION_ROLES, type Station } from '../gpu/stations.js';
 
-const CONNECTIONS: readonly (readonly [Station, number])[] = [
+const CONNECTIONS: readonly (readonly [Binding, number])[] = [
   ['input', vk.DATA_GRAPH_PIPELINE_NODE_CONNECTION_TYPE_OPTICAL_FLOW_INPUT_ARM],
   ['reference', vk.DATA_GRAPH_PIPELINE_NODE_CONNECTION_TYPE_OPTICAL_FLOW_REFERENCE_ARM],
   ['flow', vk.DATA_GRAPH_PIPELINE_NODE_CONNECTION_TYPE_OPTICAL_FLOW_FLOW_VECTOR_ARM],
@@ -42,9 +42,9 @@ export async function createPass(
   reversed: boolean,
 ): Promise<Pass> {
   const { device } = scope;
-  const ports = CONNECTIONS.flatMap(([station, connection], binding) => {
-    const imageView = views[station];
-    const descriptorType = isWritten(STATION_ROLES[station])
+  const ports = CONNECTIONS.flatMap(([name, connection], binding) => {
+    const imageView = views[name];
+    const descriptorType = isWritten(BINDING_ROLES[name])
       ? vk.DESCRIPTOR_TYPE_STORAGE_IMAGE
       : vk.DESCRIPTOR_TYPE_SAMPLED_IMAGE;
     return imageView ? { binding, connection, descriptorType, imageView } : [];

@@ -1,5 +1,5 @@
 import * as vk from '../../vulkan/index.js';
-import type { FlowEngine } from './engine.js';
+import type { FlowExtension } from './extension.js';
 
 /** Every image stays in this layout, as in NVIDIA's own sample. */
 export const LAYOUT = vk.IMAGE_LAYOUT_GENERAL;
@@ -25,10 +25,10 @@ export function recordFirstUse(commands: vk.CommandBuffer, images: readonly vk.I
   });
 }
 
-/** Keeps the next frames out of the engine's images until the last pair is done with them. */
-export function recordBeforeLoad(commands: vk.CommandBuffer, engineOnThisQueue?: FlowEngine): void {
+/** Orders the copies into the bound images after the uploads, and any flow work, before them on the same queue. */
+export function recordBeforeLoad(commands: vk.CommandBuffer, flowOnThisQueue?: FlowExtension): void {
   barrier(commands, {
-    srcStageMask: COPY | (engineOnThisQueue?.stage ?? 0n),
+    srcStageMask: COPY | (flowOnThisQueue?.stage ?? 0n),
     srcAccessMask: COPY_WRITE,
     dstStageMask: COPY,
     dstAccessMask: COPY_READ | COPY_WRITE,
@@ -36,7 +36,7 @@ export function recordBeforeLoad(commands: vk.CommandBuffer, engineOnThisQueue?:
 }
 
 /** Orders the engine's work after the copies and the engine's work before it on the same queue. */
-export function recordBeforeFlow(commands: vk.CommandBuffer, { stage, readAccess, writeAccess }: FlowEngine): void {
+export function recordBeforeFlow(commands: vk.CommandBuffer, { stage, readAccess, writeAccess }: FlowExtension): void {
   barrier(commands, {
     srcStageMask: COPY | stage,
     srcAccessMask: COPY_WRITE | writeAccess,
@@ -46,8 +46,13 @@ export function recordBeforeFlow(commands: vk.CommandBuffer, { stage, readAccess
 }
 
 /** Shows the engine's results to the copies after it on the same queue. */
-export function recordAfterFlow(commands: vk.CommandBuffer, { stage, writeAccess }: FlowEngine): void {
+export function recordAfterFlow(commands: vk.CommandBuffer, { stage, writeAccess }: FlowExtension): void {
   barrier(commands, { srcStageMask: stage, srcAccessMask: writeAccess, dstStageMask: COPY, dstAccessMask: COPY_READ });
+}
+
+/** Shows stored results to a download after them on the same queue. */
+export function recordBeforeDownload(commands: vk.CommandBuffer): void {
+  barrier(commands, { srcStageMask: COPY, srcAccessMask: COPY_WRITE, dstStageMask: COPY, dstAccessMask: COPY_READ });
 }
 
 /** Shows downloaded results to the host. */

@@ -1,16 +1,20 @@
 import type { CheckedFrame } from '../../field/frame.js';
-import { writeFrame, writeVectors } from '../../vulkan/core/buffers.js';
+import { writeFrame, writeHint } from '../../vulkan/core/buffers.js';
+import { StepSequence, submitSteps } from '../../vulkan/core/submit.js';
+import { imageShape } from '../../vulkan/flow-create-info.js';
 import * as vk from '../../vulkan/index.js';
 import type { Backend, BackendConfig, BackendName, LoadedFrame, PairRequest, PairResult } from '../backend.js';
 import { recordAfterFlow, recordBeforeFlow } from './barriers.js';
-import type { FlowEngine, PassRequest } from './engine.js';
+import { createBoundImages } from './bound-images.js';
+import type { CopyQueue } from './copy-queue.js';
+import type { FlowExtension, PassRequest } from './extension.js';
+import { Passes } from './passes.js';
 import type { Plan } from './plan.js';
 import { readBack } from './read-back.js';
-import { relay } from './relay.js';
+import { chooseRoute, copiesOnFlowQueue, type Route, stepsOf } from './route.js';
 import { Scope } from './scope.js';
-import type { Lease } from './shared-device.js';
-import { type FrameSlot, type PairSlot, Slots } from './slots.js';
-import { createStations, type Stations } from './stations.js';
+import type { DeviceReference } from './shared-device.js';
+import { type FrameSlot, type InputSlot, type PairSlot, Slots } from './slots.js';
 
 // NVIDIA finds that 4 to 6 pairs fill the engine.
 const PIPELINED_DEPTH = 6;
@@ -22,11 +26,19 @@ interface StagedFrame extends LoadedFrame {
   uploaded: boolean;
 }
 
+interface StagedPair {
+  readonly first: StagedFrame;
+  readonly second: StagedFrame;
+  readonly request: PairRequest;
+  readonly hint?: InputSlot;
+}
+
 /** What a GPU back end is made from. */
 export interface GpuSetup {
-  readonly device: string;
-  readonly engine: FlowEngine;
-  readonly lease: Lease;
+  readonly deviceName: string;
+  readonly extension: FlowExtension;
+  readonly reference: DeviceReference;
+  readonly copyQueue: CopyQueue;
   readonly plan: Plan;
   readonly config: BackendConfig;
 }
@@ -36,21 +48,30 @@ class GpuBackend implements Backend<StagedFrame> {
   readonly name: BackendName;
   readonly device: string;
   readonly depth: number;
+  readonly passes: Passes;
+  readonly #route: Route;
   readonly #slots: Slots;
+  readonly #sequence: StepSequence;
   #lastSecond?: StagedFrame;
-  #lastPair: Promise<unknown> = Promise.resolve();
+  /** How many pairs have been accepted and not yet submitted. */
+  #delayed = 0;
+  /** Settles, never with an error, when the next delayed pair may be prepared. */
+  #lastDelayed: Promise<unknown> = Promise.resolve();
   #failure?: unknown;
 
   constructor(
     private readonly setup: GpuSetup,
     private readonly scope: Scope,
-    private readonly stations: Stations,
   ) {
-    const { device, engine, lease, plan } = setup;
-    this.name = engine.backend;
-    this.device = device;
-    this.depth = engine.oneAtATime ? ONE_AT_A_TIME_DEPTH : PIPELINED_DEPTH;
-    this.#slots = new Slots(scope, lease, engine, plan, stations);
+    const { deviceName, extension, reference, copyQueue, plan, config } = setup;
+    this.name = extension.backend;
+    this.device = deviceName;
+    this.depth = extension.oneAtATime ? ONE_AT_A_TIME_DEPTH : PIPELINED_DEPTH;
+    const { images, views } = createBoundImages(scope, extension, plan, config);
+    this.passes = new Passes(scope, extension, plan, views);
+    this.#route = chooseRoute(reference, copyQueue);
+    this.#slots = new Slots(scope, this.#route, extension, plan, images);
+    this.#sequence = scope.own(new StepSequence(scope.device), (_, sequence) => sequence.destroy());
   }
 
   load(frame: CheckedFrame): StagedFrame {
@@ -61,28 +82,55 @@ class GpuBackend implements Backend<StagedFrame> {
   }
 
   compute(first: StagedFrame, second: StagedFrame, request: PairRequest): Promise<PairResult> {
-    const run = (): Promise<PairResult> => this.#run(first, second, request);
-    if (!this.setup.engine.oneAtATime) return run();
-    const result = this.#lastPair.then(run);
-    this.#lastPair = result.then(ignore, ignore);
+    const { oneAtATime } = this.setup.extension;
+    const isReady = !request.hint && this.passes.canRunUnhinted;
+    if (isReady && this.#delayed === 0 && !oneAtATime) return this.#run({ first, second, request });
+    this.#delayed++;
+    const prepared = this.#lastDelayed.then(() => this.#prepare(request));
+    const result = prepared.then(
+      (hint) => {
+        this.#delayed--;
+        return this.#run({ first, second, request, hint });
+      },
+      (error: unknown) => {
+        this.#delayed--;
+        throw error;
+      },
+    );
+    this.#lastDelayed = Promise.allSettled([oneAtATime ? result : prepared]).then(() => {});
     return result;
   }
 
   async close(): Promise<void> {
     this.scope.destroy();
-    this.setup.lease.release();
+    this.setup.reference.release();
   }
 
-  async #run(first: StagedFrame, second: StagedFrame, request: PairRequest): Promise<PairResult> {
+  /** Stages a pair's hint. Where there is none, or it has no known vector, makes sure of the pass without hints. */
+  async #prepare({ hint }: PairRequest): Promise<InputSlot | undefined> {
+    if (this.#failure) throw this.#failure;
+    const { hinted } = this.setup.plan;
+    if (hint && hinted) {
+      const slot = this.#slots.takeHint();
+      const { format, extent } = imageShape(hinted, 'hint');
+      if (await writeHint(slot.staging, format, extent.width, hint)) return slot;
+      this.#slots.freeHints.push(slot);
+    }
+    await this.passes.prepareUnhinted();
+    return undefined;
+  }
+
+  async #run(pair: StagedPair): Promise<PairResult> {
     if (this.#failure) throw this.#failure;
     try {
       const slot = this.#slots.takePair();
-      const finished = this.#submit(slot, first, second, request);
+      const finished = this.#submit(slot, pair);
       const result = await readBack(slot, this.setup.plan);
       await finished;
       // A pair behind one that failed may have run on frames that never arrived.
       if (this.#failure) throw this.#failure;
       this.#slots.freePairs.push(slot);
+      if (pair.hint) this.#slots.freeHints.push(pair.hint);
       return result;
     } catch (error) {
       // What the images hold is unknown from here on, so the session serves no more.
@@ -91,8 +139,10 @@ class GpuBackend implements Backend<StagedFrame> {
     }
   }
 
-  #submit(slot: PairSlot, first: StagedFrame, second: StagedFrame, request: PairRequest): Promise<void> {
-    this.#record(slot, { ...request, continues: first === this.#lastSecond });
+  #submit(slot: PairSlot, { first, second, request, hint }: StagedPair): Promise<void> {
+    const { regions, temporalHints, magnitudeHint } = request;
+    const continues = first === this.#lastSecond;
+    this.#record(slot, { regions, temporalHints, magnitudeHint, continues, hinted: hint !== undefined });
     this.#lastSecond = second;
     const upload = this.#slots.takeSetUp();
     for (const frame of [first, second]) {
@@ -100,46 +150,40 @@ class GpuBackend implements Backend<StagedFrame> {
       frame.uploaded = true;
     }
     const load = [first.slot.loadAsInput, second.slot.load];
-    if (slot.hint) {
-      // A session with hints must be given one each time.
-      if (request.hint || !slot.hintIsZero) {
-        const hint = request.hint ?? new Float32Array(slot.hint.staging.size / 2);
-        writeVectors(slot.hint.staging, this.setup.plan.forward.flowVectorFormat, hint);
-        slot.hintIsZero = !request.hint;
-      }
-      upload.push(slot.hint.upload);
-      load.push(slot.hint.load);
+    if (hint) {
+      upload.push(hint.upload);
+      load.push(hint.load);
     }
     const { execute, store, download } = slot;
-    return relay(this.setup.lease, { upload, load, execute, store, download }, this.setup.config.timeout);
+    const steps = stepsOf(this.#route, { upload, load, execute, store, download });
+    return submitSteps(this.#sequence, steps, this.setup.config.timeout);
   }
 
   #record(slot: PairSlot, request: PassRequest): void {
-    const { engine, lease } = this.setup;
-    const recordings = this.stations.passes.map((pass) => pass(request));
-    const key = recordings.map((recording) => recording.key).join();
-    if (key === slot.recorded && !engine.oneAtATime) return;
-    // A flow queue that cannot copy cannot run barriers either. There, the relay's semaphores order the work.
-    const sharesQueue = lease.copy === lease.flow;
+    const { extension } = this.setup;
+    const recordings = this.passes.next(request);
+    const key = `${request.hinted} ${recordings.map((recording) => recording.key)}`;
+    if (key === slot.recorded && !extension.oneAtATime) return;
+    const needsBarriers = copiesOnFlowQueue(this.#route);
     vk.beginCommandBuffer(slot.execute);
-    if (sharesQueue) recordBeforeFlow(slot.execute, engine);
+    if (needsBarriers) recordBeforeFlow(slot.execute, extension);
     for (const { record } of recordings) record(slot.execute);
-    if (sharesQueue) recordAfterFlow(slot.execute, engine);
+    if (needsBarriers) recordAfterFlow(slot.execute, extension);
     vk.endCommandBuffer(slot.execute);
     slot.recorded = key;
   }
 }
 
-function ignore(): void {}
-
-/** Opens a back end, which takes over the lease even if this fails. */
+/** Opens a back end, which takes over the reference to the device even if this fails. */
 export async function openGpuBackend(setup: GpuSetup): Promise<Backend> {
-  const scope = new Scope(setup.lease.device);
+  const scope = new Scope(setup.reference.device);
   try {
-    return new GpuBackend(setup, scope, await createStations(scope, setup.engine, setup.plan, setup.config));
+    const backend = new GpuBackend(setup, scope);
+    await backend.passes.open();
+    return backend;
   } catch (error) {
     scope.destroy();
-    setup.lease.release();
+    setup.reference.release();
     throw error;
   }
 }

@@ -1,4 +1,5 @@
 import { ValidationError } from '../../errors.js';
+import { GRIDS, type Grid } from '../../field/flow-field.js';
 import { checkEvenExtent } from '../../vulkan/core/images.js';
 import {
   type CheckedFlowCreateInfo,
@@ -16,14 +17,16 @@ import {
   type InputFormat,
   type Level,
 } from '../backend.js';
-import type { FlowEngine } from './engine.js';
+import type { FlowExtension } from './extension.js';
 
-/** How an engine will serve a session's options. */
+/** How a device will serve a session's options. */
 export interface Plan {
   readonly inputFormat: InputFormat;
   readonly costFormat: CostFormat;
   readonly forward: CheckedFlowCreateInfo;
-  /** A second pass with the frames swapped, where the engine has no backward flow of its own. */
+  /** The same with the hint flag, for a session with `hintGrid`. */
+  readonly hinted?: CheckedFlowCreateInfo;
+  /** A second pass with the frames swapped, where the device has no backward flow of its own. */
   readonly backward?: CheckedFlowCreateInfo;
 }
 
@@ -44,7 +47,7 @@ const PERFORMANCE_LEVELS: Readonly<Record<Level, number>> = {
   fast: vk.OPTICAL_FLOW_PERFORMANCE_LEVEL_FAST_NV,
 };
 
-/** The formats that both the engine and this package have, each list in our order of preference. */
+/** The formats that both the device and this package have, each list in our order of preference. */
 export interface UsableFormats {
   readonly input: InputFormat[];
   readonly cost: CostFormat[];
@@ -52,13 +55,24 @@ export interface UsableFormats {
 }
 
 /** Chooses by value: the first format that a driver lists is often the slowest. */
-export function usableFormats({ capabilities }: FlowEngine): UsableFormats {
+export function usableFormats({ capabilities }: FlowExtension): UsableFormats {
   const listed = (role: Role, format: number): boolean => capabilities.formats(ROLES[role]).includes(format);
   return {
     input: INPUT_FORMATS.filter((name) => listed('input', VULKAN_FORMATS[name])),
     cost: COST_FORMATS.filter((name) => capabilities.limits.costSupported && listed('cost', VULKAN_FORMATS[name])),
     vector: [vk.FORMAT_R16G16_SFIXED5_NV, vk.FORMAT_R16G16_SFLOAT].find((format) => listed('output', format)),
   };
+}
+
+/** The values of `grid` that the device has, finest first. */
+export function usableGrids({ capabilities }: FlowExtension): Grid[] {
+  return GRIDS.filter((grid) => capabilities.limits.supportedOutputGridSizes & grid);
+}
+
+/** The options with the device's nearest grid. A hint's grid may not be finer, so it follows where it must. */
+export function withNearestGrid(extension: FlowExtension, config: BackendConfig): BackendConfig {
+  const [grid] = usableGrids(extension).sort((a, b) => Math.abs(a - config.grid) - Math.abs(b - config.grid));
+  return { ...config, grid, hintGrid: config.hintGrid && (Math.max(config.hintGrid, grid) as Grid) };
 }
 
 /** Says of a session's option what a rule said of the create info's member. */
@@ -84,9 +98,9 @@ function inOptionTerms(error: ValidationError, config: BackendConfig, formats: U
   }
 }
 
-/** Throws a ValidationError, with the VUID, if the engine cannot serve these options. */
-export function planSession(engine: FlowEngine, config: BackendConfig): Plan {
-  const formats = usableFormats(engine);
+/** Throws a ValidationError, with the VUID, if the device cannot serve these options. */
+export function planSession(extension: FlowExtension, config: BackendConfig): Plan {
+  const formats = usableFormats(extension);
   const inputFormat = config.inputFormat ?? formats.input[0];
   const costFormat = config.costFormat ?? formats.cost[0] ?? COST_FORMATS[0];
   const unhinted = {
@@ -97,15 +111,18 @@ export function planSession(engine: FlowEngine, config: BackendConfig): Plan {
     costFormat: config.cost ? VULKAN_FORMATS[costFormat] : vk.FORMAT_UNDEFINED,
     outputGridSize: config.grid,
     performanceLevel: PERFORMANCE_LEVELS[config.level],
-    flags: (config.cost ? ENABLE_COST : 0) | engine.nativeFlags(config),
+    flags: (config.cost ? ENABLE_COST : 0) | extension.nativeFlags(config),
   };
-  const hinted = config.hintGrid && { ...unhinted, hintGridSize: config.hintGrid, flags: unhinted.flags | ENABLE_HINT };
+  const { hintGrid: hintGridSize } = config;
   try {
-    const forward = engine.check(hinted ?? unhinted);
+    const hinted = hintGridSize && extension.check({ ...unhinted, hintGridSize, flags: unhinted.flags | ENABLE_HINT });
+    const forward = extension.check(unhinted);
     checkEvenExtent('', forward.imageFormat, config);
-    const needsSecondPass = config.backward && !engine.native.backward;
-    const backward = needsSecondPass ? engine.check({ ...unhinted, flags: unhinted.flags & ENABLE_COST }) : undefined;
-    return { inputFormat, costFormat, forward, backward };
+    const needsSecondPass = config.backward && !extension.native.backward;
+    const backward = needsSecondPass
+      ? extension.check({ ...unhinted, flags: unhinted.flags & ENABLE_COST })
+      : undefined;
+    return { inputFormat, costFormat, forward, hinted, backward };
   } catch (error) {
     throw error instanceof ValidationError ? inOptionTerms(error, config, formats) : error;
   }

@@ -21,7 +21,7 @@ export class Scope {
     return this.own(vk.createBuffer(this.device, { size: image.byteLength, usage }), vk.destroyBuffer);
   }
 
-  commandBuffer(queueFamilyIndex: number): vk.CommandBuffer {
+  commandBuffer({ family: queueFamilyIndex }: vk.Queue): vk.CommandBuffer {
     const commandPool =
       this.#pools.get(queueFamilyIndex) ??
       this.own(vk.createCommandPool(this.device, { queueFamilyIndex }), vk.destroyCommandPool);
@@ -30,8 +30,8 @@ export class Scope {
   }
 
   /** A command buffer that is recorded once and submitted many times. */
-  recorded(queueFamilyIndex: number, record: (commands: vk.CommandBuffer) => void): vk.CommandBuffer {
-    const commands = this.commandBuffer(queueFamilyIndex);
+  recorded(queue: vk.Queue, record: (commands: vk.CommandBuffer) => void): vk.CommandBuffer {
+    const commands = this.commandBuffer(queue);
     vk.beginCommandBuffer(commands);
     record(commands);
     vk.endCommandBuffer(commands);

@@ -1,57 +1,43 @@
-import { COPY_QUEUE_FLAGS } from '../../vulkan/core/device.js';
 import * as vk from '../../vulkan/index.js';
-import type { FlowEngine } from './engine.js';
+import type { FlowExtension } from './extension.js';
 
 // Creating a device takes a driver tenths of a second, so one outlives its last session by this long.
 const LINGER_MS = 3000;
 
-/** A queue, and the family whose command buffers it takes. */
-export interface Lane {
-  readonly queue: vk.Queue;
-  readonly family: number;
-}
-
 /** A device and its queues. Uploads have a queue of their own, so that they never stand behind a waiting download. */
 export interface OpenDevice {
   readonly device: vk.Device;
-  readonly flow: Lane;
-  readonly upload: Lane;
-  readonly download: Lane;
-  /** The flow lane itself if its family can copy. */
-  readonly copy: Lane;
+  readonly flow: vk.Queue;
+  readonly upload: vk.Queue;
+  readonly download: vk.Queue;
 }
 
-/** One user's share of a device. */
-export interface Lease extends OpenDevice {
+/** A counted reference to the shared device. */
+export interface DeviceReference extends OpenDevice {
   release(): void;
 }
 
-async function openDevice(physical: vk.PhysicalDevice, engine: FlowEngine): Promise<OpenDevice> {
+async function openDevice(physical: vk.PhysicalDevice, extension: FlowExtension): Promise<OpenDevice> {
   const families = vk.getPhysicalDeviceQueueFamilyProperties(physical);
   const firstWith = (flags: number): number => families.findIndex(({ queueFlags }) => queueFlags & flags);
   // The graphics family is the one through which uploads to a flow engine are best attested.
   const general =
     [vk.QUEUE_GRAPHICS_BIT, vk.QUEUE_COMPUTE_BIT, vk.QUEUE_TRANSFER_BIT].map(firstWith).find((at) => at >= 0) ??
-    engine.queueFamily;
+    extension.queueFamily;
   const counts = new Map<number, number>();
-  const places = [engine.queueFamily, general, general].map((family) => {
+  const places = [extension.queueFamily, general, general].map((family) => {
     const count = Math.min((counts.get(family) ?? 0) + 1, families[family].queueCount);
     counts.set(family, count);
     return { family, index: count - 1 };
   });
   const queueCreateInfos = [...counts].map(([queueFamilyIndex, queueCount]) => ({ queueFamilyIndex, queueCount }));
-  const device = await vk.createDevice(physical, { queueCreateInfos, enabledFeatures: engine.features, shared: true });
-  const [flow, upload, download] = places.map(({ family, index }) => ({
-    family,
-    queue: vk.getDeviceQueue(device, family, index),
-  }));
-  return {
-    device,
-    flow,
-    upload,
-    download,
-    copy: families[flow.family].queueFlags & COPY_QUEUE_FLAGS ? flow : download,
-  };
+  const device = await vk.createDevice(physical, {
+    queueCreateInfos,
+    enabledFeatures: extension.features,
+    shared: true,
+  });
+  const [flow, upload, download] = places.map(({ family, index }) => vk.getDeviceQueue(device, family, index));
+  return { device, flow, upload, download };
 }
 
 interface Generation {
@@ -67,11 +53,11 @@ export class SharedDevice {
 
   constructor(
     private readonly physical: vk.PhysicalDevice,
-    private readonly engine: FlowEngine,
+    private readonly extension: FlowExtension,
   ) {}
 
-  async lease(): Promise<Lease> {
-    this.#current ??= { opening: openDevice(this.physical, this.engine), users: 0 };
+  async acquire(): Promise<DeviceReference> {
+    this.#current ??= { opening: openDevice(this.physical, this.extension), users: 0 };
     const generation = this.#current;
     generation.users++;
     clearTimeout(generation.linger);
@@ -79,11 +65,11 @@ export class SharedDevice {
       this.#forget(generation);
       throw error;
     });
-    const lease = { ...opened, release: () => this.#release(generation, opened.device) };
-    if (!vk.isDeviceLost(opened.device)) return lease;
+    const reference = { ...opened, release: () => this.#release(generation, opened.device) };
+    if (!vk.isDeviceLost(opened.device)) return reference;
     this.#forget(generation);
-    lease.release();
-    return this.lease();
+    reference.release();
+    return this.acquire();
   }
 
   #forget(generation: Generation): void {

@@ -1,6 +1,7 @@
-// What nobody has published about drivers with VK_NV_optical_flow, tried through the wrappers.
+// VK_NV_optical_flow through the wrappers alone: the recipe that is known to work, and what nobody has published.
+import { LAYOUT, recordAfterDownload, recordFirstUse } from '../../backends/gpu/barriers.js';
 import { Scope } from '../../backends/gpu/scope.js';
-import type { Lane, OpenDevice, SharedDevice } from '../../backends/gpu/shared-device.js';
+import type { OpenDevice, SharedDevice } from '../../backends/gpu/shared-device.js';
 import { survey } from '../../backends/survey.js';
 import { cellCount, FlowField } from '../../field/flow-field.js';
 import * as vk from '../../vulkan/index.js';
@@ -9,14 +10,6 @@ import { demandMotion, showsMotion } from '../measure.js';
 import { scenePair } from '../scenes.js';
 
 const MOTION = { x: 12, y: -5 };
-const GENERAL = vk.IMAGE_LAYOUT_GENERAL;
-const ANY_STAGE = vk.PIPELINE_STAGE_2_ALL_COMMANDS_BIT;
-const AFTER_EVERYTHING: vk.MemoryBarrier2 = {
-  srcStageMask: ANY_STAGE,
-  srcAccessMask: vk.ACCESS_2_MEMORY_WRITE_BIT,
-  dstStageMask: ANY_STAGE | vk.PIPELINE_STAGE_2_HOST_BIT,
-  dstAccessMask: vk.ACCESS_2_MEMORY_READ_BIT | vk.ACCESS_2_MEMORY_WRITE_BIT,
-};
 
 /** One pair's images and session, run a step at a time with a full wait after each. */
 class BarePair {
@@ -24,10 +17,12 @@ class BarePair {
   readonly #output: vk.ImageView;
   readonly #images: vk.Image[] = [];
   readonly #session: vk.OpticalFlowSessionNV;
+  readonly #semaphore: vk.Semaphore;
+  #steps = 0;
 
   constructor(
     private readonly scope: Scope,
-    private readonly lanes: OpenDevice,
+    private readonly queues: OpenDevice,
     private readonly target: Target,
   ) {
     const [imageFormat, flowVectorFormat] = [vk.FORMAT_R8_UNORM, vk.FORMAT_R16G16_SFIXED5_NV];
@@ -37,6 +32,7 @@ class BarePair {
     const performanceLevel = vk.OPTICAL_FLOW_PERFORMANCE_LEVEL_MEDIUM_NV;
     const session = vk.createOpticalFlowSessionNV(scope.device, { ...createInfo, performanceLevel });
     this.#session = scope.own(session, vk.destroyOpticalFlowSessionNV);
+    this.#semaphore = scope.own(vk.createSemaphore(scope.device), vk.destroySemaphore);
   }
 
   get #size(): vk.Extent2D {
@@ -55,22 +51,24 @@ class BarePair {
     return this.scope.own(vk.createImageView(this.scope.device, { image }), vk.destroyImageView);
   }
 
-  #run({ queue, family }: Lane, record: (commands: vk.CommandBuffer) => void): Promise<void> {
-    const commandBuffer = this.scope.recorded(family, (commands) => {
-      record(commands);
-      vk.cmdPipelineBarrier2(commands, { memoryBarriers: [AFTER_EVERYTHING] });
-    });
-    return vk.queueSubmit2(queue, [{ commandBufferInfos: [{ commandBuffer }] }], { timeout: this.target.timeout });
+  /** Each step waits for the one before through a semaphore, as in NVIDIA's own code. */
+  #run(queue: vk.Queue, record: (commands: vk.CommandBuffer) => void): Promise<void> {
+    const semaphore = this.#semaphore;
+    const submitInfo = {
+      waitSemaphoreInfos: [{ semaphore, value: this.#steps }],
+      commandBufferInfos: [{ commandBuffer: this.scope.recorded(queue, record) }],
+      signalSemaphoreInfos: [{ semaphore, value: ++this.#steps }],
+    };
+    return vk.queueSubmit2(queue, [submitInfo], { timeout: this.target.timeout });
   }
 
-  upload(lane: Lane): Promise<void> {
-    return this.#run(lane, (commands) => {
-      const layouts = { ...AFTER_EVERYTHING, oldLayout: vk.IMAGE_LAYOUT_UNDEFINED, newLayout: GENERAL };
-      vk.cmdPipelineBarrier2(commands, { imageMemoryBarriers: this.#images.map((image) => ({ ...layouts, image })) });
+  upload(queue: vk.Queue): Promise<void> {
+    return this.#run(queue, (commands) => {
+      recordFirstUse(commands, this.#images);
       for (const [index, { data }] of scenePair({ ...this.#size, motion: MOTION }).entries()) {
         const staging = this.scope.buffer(this.#images[index], vk.BUFFER_USAGE_TRANSFER_SRC_BIT);
         vk.writeBuffer(staging, data);
-        vk.cmdCopyBufferToImage(commands, staging, this.#images[index], GENERAL);
+        vk.cmdCopyBufferToImage(commands, staging, this.#images[index], LAYOUT);
       }
     });
   }
@@ -78,15 +76,18 @@ class BarePair {
   /** Binds frame `from` as the input and the other as the reference, and decodes the raw S10.5 vectors. */
   async compute(from: 0 | 1): Promise<FlowField> {
     const bind = (point: number, view: vk.ImageView): void =>
-      vk.bindOpticalFlowSessionImageNV(this.scope.device, this.#session, point, view, GENERAL);
+      vk.bindOpticalFlowSessionImageNV(this.scope.device, this.#session, point, view, LAYOUT);
     bind(vk.OPTICAL_FLOW_SESSION_BINDING_POINT_INPUT_NV, this.#frames[from]);
     bind(vk.OPTICAL_FLOW_SESSION_BINDING_POINT_REFERENCE_NV, this.#frames[1 - from]);
     bind(vk.OPTICAL_FLOW_SESSION_BINDING_POINT_FLOW_VECTOR_NV, this.#output);
     const flags = vk.OPTICAL_FLOW_EXECUTE_DISABLE_TEMPORAL_HINTS_BIT_NV;
-    await this.#run(this.lanes.flow, (commands) => vk.cmdOpticalFlowExecuteNV(commands, this.#session, { flags }));
+    await this.#run(this.queues.flow, (commands) => vk.cmdOpticalFlowExecuteNV(commands, this.#session, { flags }));
     const image = this.#images[2];
     const readBack = this.scope.buffer(image, vk.BUFFER_USAGE_TRANSFER_DST_BIT);
-    await this.#run(this.lanes.download, (commands) => vk.cmdCopyImageToBuffer(commands, image, GENERAL, readBack));
+    await this.#run(this.queues.download, (commands) => {
+      vk.cmdCopyImageToBuffer(commands, image, LAYOUT, readBack);
+      recordAfterDownload(commands);
+    });
     const vectors = Float32Array.from(new Int16Array(await vk.readBuffer(readBack)), (raw) => raw / 32);
     return new FlowField({ ...this.#cells, grid: usualGrid(this.target), vectors });
   }
@@ -98,14 +99,14 @@ async function findGpu({ device }: Target): Promise<{ physical: vk.PhysicalDevic
   return { physical: vk.enumeratePhysicalDevices(instance)[device], sharedDevice: gpus[device].offers[0].sharedDevice };
 }
 
-async function withPair<T>(target: Target, use: (pair: BarePair, lanes: OpenDevice) => Promise<T>): Promise<T> {
-  const lease = await (await findGpu(target)).sharedDevice.lease();
-  const scope = new Scope(lease.device);
+async function withPair<T>(target: Target, use: (pair: BarePair, queues: OpenDevice) => Promise<T>): Promise<T> {
+  const reference = await (await findGpu(target)).sharedDevice.acquire();
+  const scope = new Scope(reference.device);
   try {
-    return await use(new BarePair(scope, lease, target), lease);
+    return await use(new BarePair(scope, reference, target), reference);
   } finally {
     scope.destroy();
-    lease.release();
+    reference.release();
   }
 }
 
@@ -148,8 +149,8 @@ export function vulkanChecks(target: Target): Check[] {
   const features = { name: 'vulkan/vector-format', run: () => vectorFormatFeatures(target) };
   if (!target.inputFormats.includes('gray')) return [features];
   return [
-    features,
     { name: 'vulkan/raw-vectors', run: () => rawVectors(target) },
+    features,
     { name: 'vulkan/rebind-when-idle', run: () => rebinding(target) },
     { name: 'vulkan/upload-on-flow-queue', run: () => uploadOnFlowQueue(target) },
   ];

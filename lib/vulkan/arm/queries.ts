@@ -3,8 +3,8 @@ import { vulkanAddon } from '../../addon/vulkan.js';
 import { expectInteger, expectObject } from '../../expect.js';
 import { implicitVuid, refuse } from '../checks.js';
 import { checkImageFormatInfo, type OpticalFlowImageFormatInfo } from '../core/images.js';
-import { checkPhysicalDevice, type PhysicalDevice } from '../core/physical-device.js';
-import type { FlowCapabilities, FlowLimits } from '../flow-create-info.js';
+import { checkPhysicalDevice, type FlowLimits, type PhysicalDevice } from '../core/physical-device.js';
+import type { FlowCapabilities } from '../flow-create-info.js';
 import * as vk from '../generated/constants.js';
 import type { CheckedVuid } from '../rules.js';
 

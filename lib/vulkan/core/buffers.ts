@@ -99,14 +99,15 @@ export async function readBuffer(buffer: Buffer, offset = 0, size?: number): Pro
 
 /** Converts a frame straight into a buffer. */
 export function writeFrame(buffer: Buffer, format: FrameFormat, frame: CheckedFrame): void {
-  const native = checkWritable(buffer);
-  vulkanAddon().writeFrame(buffer.device.stagers, native, format, frame);
+  vulkanAddon().writeFrame(checkWritable(buffer), format, frame);
 }
 
-/** Encodes vectors straight into a buffer, as the Vulkan format `format` has them. */
-export function writeVectors(buffer: Buffer, format: number, vectors: Float32Array): void {
-  const native = checkWritable(buffer);
-  vulkanAddon().writeVectors(buffer.device.stagers, native, format, vectors);
+/**
+ * Encodes a field of vectors into a buffer off the event loop, as the Vulkan format `format` has them. Unknown cells
+ * take the nearest known vector; if there is none, the result is false. Nothing may touch `vectors` meanwhile.
+ */
+export function writeHint(buffer: Buffer, format: number, columns: number, vectors: Float32Array): Promise<boolean> {
+  return vulkanAddon().writeHint(checkWritable(buffer), format, columns, vectors);
 }
 
 /** As {@link readBuffer}, decoding a whole buffer of vectors off the event loop. */

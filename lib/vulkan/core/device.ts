@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { addon, type NativeHandle } from '../../addon/load.js';
 import { vulkanAddon } from '../../addon/vulkan.js';
 import { expectArray, expectBoolean, expectInteger } from '../../expect.js';
@@ -45,7 +44,6 @@ export class Device extends Handle {
   /** @internal Settles, never with an error, when all that was submitted so far has finished. */
   idle: Promise<unknown> = Promise.resolve();
   #waiter?: NativeHandle;
-  #stagers?: NativeHandle;
 
   /** @internal */
   constructor(native: NativeHandle, physicalDevice: PhysicalDevice, features: PhysicalDeviceFeatures) {
@@ -54,16 +52,10 @@ export class Device extends Handle {
     this.features = features;
   }
 
-  /** @internal */
+  /** @internal The thread that waits for submissions and then reads buffers. */
   get waiter(): NativeHandle {
     this.#waiter ??= vulkanAddon().createWaiter();
     return this.#waiter;
-  }
-
-  /** @internal */
-  get stagers(): NativeHandle {
-    this.#stagers ??= vulkanAddon().createStagers(Math.min(availableParallelism(), 2));
-    return this.#stagers;
   }
 
   /** @internal */
@@ -74,7 +66,7 @@ export class Device extends Handle {
   /** @internal */
   override retire(): void {
     super.retire();
-    for (const threads of [this.#waiter, this.#stagers]) if (threads) addon().close(threads);
+    if (this.#waiter) addon().close(this.#waiter);
   }
 }
 

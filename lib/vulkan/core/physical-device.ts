@@ -1,8 +1,19 @@
 import { type NativeDescription, vulkanAddon } from '../../addon/vulkan.js';
 import { checkEnum, implicitVuid } from '../checks.js';
-import type { FlowLimits } from '../flow-create-info.js';
 import { VkFormat } from '../generated/enumerations.js';
 import { checkParameter, Handle } from './handle.js';
+
+/** The limits that both extensions report. A grid's bit is its size in pixels. */
+export interface FlowLimits {
+  supportedOutputGridSizes: number;
+  supportedHintGridSizes: number;
+  hintSupported: boolean;
+  costSupported: boolean;
+  minWidth: number;
+  minHeight: number;
+  maxWidth: number;
+  maxHeight: number;
+}
 
 /** `VkPhysicalDeviceOpticalFlowPropertiesNV`. */
 export interface PhysicalDeviceOpticalFlowPropertiesNV extends FlowLimits {

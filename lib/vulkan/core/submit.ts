@@ -1,5 +1,5 @@
 import type { NativeHandle } from '../../addon/load.js';
-import { type NativeBatch, type NativeSemaphoreUse, type NativeTurn, vulkanAddon } from '../../addon/vulkan.js';
+import { type NativeBatch, type NativeSemaphoreUse, type NativeStep, vulkanAddon } from '../../addon/vulkan.js';
 import { expectArray, expectInteger } from '../../expect.js';
 import { checkStruct, implicitVuid, otherVuid, refuse } from '../checks.js';
 import { PIPELINE_STAGE_2_ALL_COMMANDS_BIT, PIPELINE_STAGE_2_HOST_BIT } from '../generated/constants.js';
@@ -32,10 +32,21 @@ export interface SubmitOptions {
   timeout?: number;
 }
 
-/** Command buffers, and the queue that runs them. */
-export interface Turn {
+/** One batch of {@link submitSteps}. */
+export interface Step {
   queue: Queue;
   commandBuffers: readonly CommandBuffer[];
+  /** Makes it wait for the next step of the sequence's last submission, which reads what this one writes. */
+  overwritesInputOfNext?: boolean;
+}
+
+/** Submissions that repeat the same steps on the same images. It remembers when each step of the last one ends. */
+export class StepSequence extends Handle {
+  readonly objectType = 'StepSequence';
+
+  constructor(readonly device: Device) {
+    super(vulkanAddon().createStepSequence(device.native), device);
+  }
 }
 
 /** How long a device may take over one submission, by default. */
@@ -132,15 +143,20 @@ class Submission {
   }
 }
 
-/** As {@link queueSubmit2} across queues: each turn waits on the device for the one before, and the host wakes once. */
-export function submitInTurn(device: Device, turns: readonly Turn[], timeout: number): Promise<void> {
+/**
+ * As {@link queueSubmit2} across queues. A step on another queue than the one before waits for that on the device, so
+ * the host wakes once. Steps that follow each other on one queue need a barrier between them. Once the driver has refused
+ * a step, every later submission of the sequence fails alike.
+ */
+export function submitSteps(sequence: StepSequence, steps: readonly Step[], timeout: number): Promise<void> {
+  const { device, native } = checkHandle('sequence', sequence, StepSequence);
   const submission = new Submission(device);
-  const batches = turns.map(({ queue, commandBuffers }): NativeTurn => {
+  const batches = steps.map(({ queue, commandBuffers, overwritesInputOfNext = false }): NativeStep => {
     checkOwner('queue', checkHandle('queue', queue, Queue), device);
     const natives = commandBuffers.map((commands) => submission.checkCommandBuffer('commandBuffer', queue, commands));
-    return [queue.family, queue.index, natives];
+    return [queue.family, queue.index, natives, overwritesInputOfNext];
   });
-  return submission.commit(vulkanAddon().submitInTurn(device.waiter, device.native, batches, timeout));
+  return submission.commit(vulkanAddon().submitSteps(device.waiter, native, batches, timeout));
 }
 
 /**

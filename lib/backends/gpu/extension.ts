@@ -16,7 +16,9 @@ export interface PassViews {
 }
 
 /** What varies from one run of a pass to the next. */
-export interface PassRequest extends PairRequest {
+export interface PassRequest extends Omit<PairRequest, 'hint'> {
+  /** The bound hint image holds this pair's hint. */
+  readonly hinted: boolean;
   /** The pair's first frame was the previous pair's second. */
   readonly continues: boolean;
 }
@@ -28,10 +30,10 @@ export interface Recording {
   record(commands: CommandBuffer): void;
 }
 
-/** One session of the driver's, with its images attached. */
+/** One session of the driver's, with its images bound. */
 export type Pass = (request: PassRequest) => Recording;
 
-/** What an engine does by itself. The back end or the session makes up for the rest. */
+/** What the device does by itself. The back end or the session makes up for the rest. */
 export interface NativeFeatures {
   readonly backward: boolean;
   readonly globalFlow: boolean;
@@ -39,7 +41,7 @@ export interface NativeFeatures {
 }
 
 /** One extension on one GPU: all that differs between NVIDIA and ARM. */
-export interface FlowEngine {
+export interface FlowExtension {
   readonly backend: 'nvidia' | 'arm';
   readonly features: EnabledFeatures;
   readonly queueFamily: number;

@@ -3,7 +3,7 @@ import * as vk from '../../vulkan/index.js';
 import { capabilitiesNV } from '../../vulkan/nv/formats.js';
 import { checkSessionCreateInfoNV } from '../../vulkan/nv/session.js';
 import { LAYOUT } from '../gpu/barriers.js';
-import { driverFault, type FlowEngine, type Obstacle, type Pass, type PassViews } from '../gpu/engine.js';
+import { driverFault, type FlowExtension, type Obstacle, type Pass, type PassViews } from '../gpu/extension.js';
 import type { Scope } from '../gpu/scope.js';
 import { alignRegions } from './regions.js';
 
@@ -23,8 +23,8 @@ const IMAGE_USAGE = vk.IMAGE_USAGE_TRANSFER_SRC_BIT | vk.IMAGE_USAGE_TRANSFER_DS
 
 function createPass(scope: Scope, info: CheckedFlowCreateInfo, views: PassViews, maxRegions: number): Pass {
   const session = scope.own(vk.createOpticalFlowSessionNV(scope.device, info), vk.destroyOpticalFlowSessionNV);
-  for (const [station, point] of Object.entries(BINDING_POINTS)) {
-    const view = views[station as keyof PassViews];
+  for (const [binding, point] of Object.entries(BINDING_POINTS)) {
+    const view = views[binding as keyof PassViews];
     if (view) vk.bindOpticalFlowSessionImageNV(scope.device, session, point, view, LAYOUT);
   }
   const takesRegions = info.flags & vk.OPTICAL_FLOW_SESSION_CREATE_ALLOW_REGIONS_BIT_NV;
@@ -43,7 +43,7 @@ function createPass(scope: Scope, info: CheckedFlowCreateInfo, views: PassViews,
 }
 
 /** VK_NV_optical_flow on a device that lists it. Some list it and cannot do it, so nothing is taken for granted. */
-export function findNvidiaEngine(physical: vk.PhysicalDevice): FlowEngine | Obstacle {
+export function findNvidiaExtension(physical: vk.PhysicalDevice): FlowExtension | Obstacle {
   if (!vk.getPhysicalDeviceFeatures(physical).opticalFlow) {
     return driverFault('it lists VK_NV_optical_flow, but its opticalFlow feature is off');
   }

@@ -2,13 +2,13 @@ import { checkOpticalFlowCreateInfoARM } from '../../vulkan/arm/pipeline-info.js
 import { capabilitiesARM } from '../../vulkan/arm/queries.js';
 import { ROLES } from '../../vulkan/flow-create-info.js';
 import * as vk from '../../vulkan/index.js';
-import { driverFault, type FlowEngine, type Obstacle } from '../gpu/engine.js';
+import { driverFault, type FlowExtension, type Obstacle } from '../gpu/extension.js';
 import { createPass, isWritten } from './pass.js';
 
 const TRANSFER_USAGE = vk.IMAGE_USAGE_TRANSFER_SRC_BIT | vk.IMAGE_USAGE_TRANSFER_DST_BIT;
 
 /** VK_ARM_data_graph_optical_flow on a device that lists it. */
-export function findArmEngine(physical: vk.PhysicalDevice): FlowEngine | Obstacle {
+export function findArmExtension(physical: vk.PhysicalDevice): FlowExtension | Obstacle {
   const { dataGraph, dataGraphOpticalFlow } = vk.getPhysicalDeviceFeatures(physical);
   if (!dataGraph || !dataGraphOpticalFlow) {
     return driverFault('it lists VK_ARM_data_graph_optical_flow, but its dataGraphOpticalFlow feature is off');
