@@ -1,10 +1,17 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { LEVELS } from '../backends/backend.js';
+import { type BackendName, LEVELS } from '../backends/backend.js';
+import {
+  COPY_QUEUE_VARIABLE,
+  COPY_QUEUES,
+  type CopyQueue,
+  readCopyQueue,
+  withCopyQueue,
+} from '../backends/gpu/copy-queue.js';
 import { type GrayFrame, sceneFrame } from '../conformance/scenes.js';
 import { checkFrameSize } from '../field/frame.js';
 import { createSession, type FlowSettings, type Level, type Session } from '../index.js';
 import { positiveNumber, sessionOptions, sessionSettings } from './options.js';
-import { type JsonFlag, printResult } from './report.js';
+import { describeError, type ErrorReport, type JsonFlag, printResult } from './report.js';
 
 interface Size {
   width: number;
@@ -18,7 +25,7 @@ interface BenchFlags extends JsonFlag, FlowSettings {
 
 /** The speed of one level. */
 interface Timing {
-  backend: string;
+  backend: BackendName;
   device: string;
   grid: number;
   level: Level;
@@ -26,6 +33,14 @@ interface Timing {
   pairsPerSecond: number;
   /** One `compute` call at a time. */
   millisecondsPerCall: number;
+}
+
+/** The speed of every level with one copy queue. */
+interface Run {
+  copyQueue: CopyQueue;
+  reason: string;
+  timings: Timing[];
+  error?: ErrorReport;
 }
 
 function parseSize(text: string): Size {
@@ -75,37 +90,64 @@ async function timeCalls(
   return (performance.now() - start) / calls;
 }
 
-async function bench(flags: BenchFlags): Promise<void> {
-  const timings: Timing[] = [];
-  const milliseconds = flags.seconds * 1000;
-  let frames: GrayFrame[] | undefined;
-  let reason = '';
+async function timeSession(session: Session, frames: readonly GrayFrame[], milliseconds: number): Promise<Timing> {
+  // The first pairs pay for allocation, and for a GPU's clocks to rise.
+  await timeStream(session, frames, milliseconds / 5);
+  const { backend, device, grid, level } = session;
+  const pairsPerSecond = await timeStream(session, frames, milliseconds);
+  const millisecondsPerCall = await timeCalls(session, frames, milliseconds / 2);
+  return { backend, device, grid, level, pairsPerSecond, millisecondsPerCall };
+}
+
+/** Times every level with one copy queue. */
+async function timeLevels(flags: BenchFlags, copyQueue: CopyQueue, frames: () => GrayFrame[]): Promise<Run> {
+  const run: Run = { copyQueue, reason: '', timings: [] };
   for (const level of flags.level ? [flags.level] : LEVELS.toReversed()) {
-    await using session = await createSession({ ...sessionSettings(flags), ...flags.size, level });
-    frames ??= drawFrames(flags.size);
-    reason = session.reason;
-    // The first pairs pay for allocation, and for a GPU's clocks to rise.
-    await timeStream(session, frames, milliseconds / 5);
-    timings.push({
-      backend: session.backend,
-      device: session.device,
-      grid: session.grid,
-      level,
-      pairsPerSecond: await timeStream(session, frames, milliseconds),
-      millisecondsPerCall: await timeCalls(session, frames, milliseconds / 2),
-    });
+    const options = { ...sessionSettings(flags), ...flags.size, level };
+    await using session = await withCopyQueue(copyQueue, () => createSession(options));
+    run.reason = session.reason;
+    run.timings.push(await timeSession(session, frames(), flags.seconds * 1000));
   }
-  const [{ backend, device, grid }] = timings;
-  const lines = [
-    `${backend} on ${device}: ${reason}`,
-    `${flags.size.width}×${flags.size.height} gray frames at grid ${grid}, from memory to a FlowField`,
+  return run;
+}
+
+function table({ copyQueue, timings, error }: Run, nameTheQueue: boolean): string[] {
+  const heading = nameTheQueue ? ['', `${COPY_QUEUE_VARIABLE}=${copyQueue}`] : [];
+  if (error) return [...heading, `failed: ${error.message}`];
+  return [
+    ...heading,
     'level    streamed pairs/s    ms per single call',
     ...timings.map(
       ({ level, pairsPerSecond, millisecondsPerCall }) =>
         `${level.padEnd(6)}${pairsPerSecond.toFixed(1).padStart(19)}${millisecondsPerCall.toFixed(2).padStart(22)}`,
     ),
   ];
-  printResult(flags, { backend, device, reason, ...flags.size, timings }, lines.join('\n'));
+}
+
+async function bench(flags: BenchFlags): Promise<void> {
+  let drawn: GrayFrame[] | undefined;
+  const frames = (): GrayFrame[] => (drawn ??= drawFrames(flags.size));
+  const inUse = await timeLevels(flags, readCopyQueue(), frames);
+  const { reason, timings } = inUse;
+  const [{ backend, device, grid }] = timings;
+  const onGpu = backend !== 'cpu';
+  const runs = [inUse];
+  for (const copyQueue of COPY_QUEUES.filter((queue) => onGpu && queue !== inUse.copyQueue)) {
+    // The back end is named, so that the CPU cannot stand in. A failure here must not cost the figures so far.
+    const failed = (error: unknown): Run => {
+      process.exitCode = 1;
+      return { copyQueue, reason, timings: [], error: describeError(error) };
+    };
+    runs.push(await timeLevels({ ...flags, backend }, copyQueue, frames).catch(failed));
+  }
+  const lines = [
+    `${backend} on ${device}: ${reason}`,
+    `${flags.size.width}×${flags.size.height} gray frames at grid ${grid}, from memory to a FlowField`,
+    ...runs.flatMap((run) => table(run, onGpu)),
+  ];
+  const copyQueues = runs.map(({ copyQueue, timings, error }) => ({ copyQueue, timings, error }));
+  const report = { backend, device, reason, ...flags.size, timings };
+  printResult(flags, onGpu ? { ...report, copyQueue: inUse.copyQueue, copyQueues } : report, lines.join('\n'));
 }
 
 /** The `bench` command. */

@@ -1,24 +1,19 @@
 import { createRequire } from 'node:module';
 import { release } from 'node:os';
 import type { Command } from 'commander';
-import type { Check, Status } from '../conformance/check.js';
-import { type CheckResult, conformanceChecks, runChecks } from '../conformance/suite.js';
-import { type ChosenTarget, chooseTarget } from '../conformance/target.js';
+import { readCopyQueue } from '../backends/gpu/copy-queue.js';
+import type { Status } from '../conformance/check.js';
+import type { CheckResult } from '../conformance/suite.js';
+import type { ChosenTarget } from '../conformance/target.js';
+import { checkSessionOptions } from '../session/options.js';
 import type { FlowSettings } from '../session/types.js';
 import { sessionOptions, sessionSettings } from './options.js';
-import { type JsonFlag, printResult, usageError } from './report.js';
+import { type JsonFlag, printJson, printNotice, printResult } from './report.js';
+import { runIsolated } from './selftest-isolation.js';
+import { runSelftest, type SelftestEvent, type SelftestPlan } from './selftest-run.js';
 
 interface SelftestFlags extends JsonFlag, FlowSettings {
   only?: string[];
-}
-
-function select(checks: Check[], only?: readonly string[]): Check[] {
-  if (!only) return checks;
-  const isUnder = (name: string, group: string): boolean => `${name}/`.startsWith(`${group}/`);
-  const unknown = only.find((group) => !checks.some(({ name }) => isUnder(name, group)));
-  if (unknown === undefined) return checks.filter(({ name }) => only.some((group) => isUnder(name, group)));
-  const groups = new Set(checks.map(({ name }) => name.split('/')[0]));
-  throw usageError(`--only: this device has no check "${unknown}"; its groups are ${[...groups].join(', ')}`);
 }
 
 function heading({ target, device: { name, driver }, reason }: ChosenTarget): string {
@@ -33,46 +28,67 @@ function row({ name, status, milliseconds, detail }: CheckResult, nameWidth: num
 
 function environment(): object {
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
-  return { version, node: process.version, platform: process.platform, release: release(), arch: process.arch };
+  const { version: node, platform, arch } = process;
+  return { version, node, platform, release: release(), arch, copyQueue: readCopyQueue() };
+}
+
+function printReport(
+  flags: JsonFlag,
+  plan: SelftestPlan | undefined,
+  results: CheckResult[],
+  milliseconds: number,
+): void {
+  const counts: Record<Status, number> = { pass: 0, fail: 0, note: 0, skip: 0 };
+  for (const { status } of results) counts[status]++;
+  const passed = counts.fail === 0;
+  if (!passed) process.exitCode = 1;
+  const report = {
+    passed,
+    backend: plan?.target.backend,
+    device: plan?.device.name,
+    reason: plan?.reason,
+    driver: plan?.device.driver,
+    limits: plan?.device.limits,
+    formats: plan?.device.formats,
+    counts,
+    milliseconds,
+    results,
+    devices: plan?.devices,
+    environment: environment(),
+  };
+  const summary = `${counts.pass} passed, ${counts.fail} failed, ${counts.note} noted, ${counts.skip} skipped`;
+  printResult(flags, report, `\n${summary} in ${(milliseconds / 1000).toFixed(1)} s`);
 }
 
 async function selftest(flags: SelftestFlags): Promise<void> {
-  const chosen = await chooseTarget(sessionSettings(flags));
-  const { target, device, devices, reason } = chosen;
-  const checks = select(conformanceChecks(target), flags.only);
-  // Rows appear as they come, so that if a driver crashes, the last one says where.
-  const print = (line: string): unknown => flags.json || process.stdout.write(`${line}\n`);
-  print(heading(chosen));
-  const nameWidth = Math.max(...checks.map(({ name }) => name.length));
+  const request = { settings: sessionSettings(flags), only: flags.only };
   const results: CheckResult[] = [];
-  const counts: Record<Status, number> = { pass: 0, fail: 0, note: 0, skip: 0 };
-  const start = performance.now();
-  for await (const result of runChecks(checks)) {
-    results.push(result);
-    counts[result.status]++;
-    print(row(result, nameWidth));
-  }
-  const milliseconds = Math.round(performance.now() - start);
-  const passed = counts.fail === 0;
-  if (!passed) process.exitCode = 1;
-  const { name, driver, limits, formats } = device;
-  const report = {
-    passed,
-    backend: target.backend,
-    device: name,
-    reason,
-    driver,
-    limits,
-    formats,
-    counts,
-    milliseconds,
+  let plan: SelftestPlan | undefined;
+  const print = (line: string): unknown => flags.json || process.stdout.write(`${line}\n`);
+  const hear = (event: SelftestEvent): void => {
+    if ('plan' in event) {
+      plan = event.plan;
+      print(heading(plan));
+    } else {
+      results.push(event.result);
+      print(row(event.result, Math.max(0, ...(plan?.names ?? []).map(({ length }) => length))));
+    }
   };
-  const summary = `${counts.pass} passed, ${counts.fail} failed, ${counts.note} noted, ${counts.skip} skipped`;
-  printResult(
-    flags,
-    { ...report, results, devices, environment: environment() },
-    `\n${summary} in ${(milliseconds / 1000).toFixed(1)} s`,
-  );
+  const start = performance.now();
+  // A bad variable is bad usage, not a failure of every check.
+  readCopyQueue();
+  if (checkSessionOptions({ ...request.settings, width: 1, height: 1 }).wish.choice === 'cpu') {
+    for await (const event of runSelftest(request)) hear(event);
+  } else {
+    const refusal = await runIsolated(request, hear);
+    if (refusal) {
+      printNotice(`error: ${refusal.error.message}`);
+      if (flags.json) printJson({ error: refusal.error });
+      process.exitCode = refusal.status;
+      return;
+    }
+  }
+  printReport(flags, plan, results, Math.round(performance.now() - start));
 }
 
 /** Defines `selftest`. */

@@ -21,7 +21,7 @@ export interface Target extends DeviceLimits {
 
 /**
  * `note` is for what a healthy device may do either way, and for facts that nobody has published yet.
- * `skip` is for checks that were not run because the device had hung.
+ * `skip` is for checks that were not run because the device or the driver no longer answered.
  */
 export type Status = 'pass' | 'fail' | 'note' | 'skip';
 

@@ -1,6 +1,8 @@
 import { afterEach, describe, expect, test } from 'vitest';
 import { dropIdleGpus } from '../../lib/backends/survey.js';
-import { createSession, listDevices, NoDeviceError } from '../../lib/index.js';
+import { showsMotion } from '../../lib/conformance/measure.js';
+import { scenePair, sceneTruth } from '../../lib/conformance/scenes.js';
+import { computeFlow, createSession, listDevices, NoDeviceError } from '../../lib/index.js';
 import { CLI } from '../support/cli.js';
 import { driver, driverMissing, runOnDriver, useDriver } from '../support/driver.js';
 
@@ -65,6 +67,29 @@ describe.skipIf(driverMissing)('choosing a back end', () => {
     expect(driver.callCounts().vkCreateDevice).toBeUndefined();
   });
 
+  test('a named back end takes the nearest grid in place of the default, and auto does not', async () => {
+    driver.setProfile('adreno-grid8');
+    for (const backend of ['gpu', 'nvidia'])
+      expect(await choose({ backend })).toMatchObject({ backend: 'nvidia', grid: 8 });
+    expect(await choose()).toMatchObject({ backend: 'cpu', grid: 4 });
+    await expect(choose({ backend: 'gpu', grid: 4 })).rejects.toMatchObject({ field: 'grid', received: 4 });
+  });
+
+  test.for([
+    [0b1011, 2],
+    [0b1000, 8],
+  ])('with the grid mask %i, a hinted pair comes back at grid %i', async ([supportedOutputGridSizes, grid]) => {
+    driver.setProfile('rtx4090', { supportedOutputGridSizes });
+    const scene = { width: 128, height: 96, motion: { x: 3, y: -2 } };
+    const { forward } = await computeFlow(...scenePair(scene), { backend: 'gpu', hint: sceneTruth(scene) });
+    expect([forward.grid, showsMotion(forward, scene.motion).found]).toEqual([grid, true]);
+  });
+
+  test('a GPU with the default grid comes before one without', async () => {
+    driver.setProfile(['adreno-grid8', 'arm']);
+    expect(await choose({ backend: 'gpu' })).toMatchObject({ backend: 'arm', grid: 4 });
+  });
+
   test('among several GPUs, the first that can serve is taken, or the one that is named', async () => {
     driver.setProfile(['t4', 'no-uvm', 'arm', 'a100']);
     expect(await choose()).toMatchObject({ backend: 'nvidia', device: expect.stringMatching(/A100/) });
@@ -123,16 +148,21 @@ describe.skipIf(driverMissing)('choosing a back end', () => {
     expect([status, stdout]).toEqual([0, expect.stringMatching(/no (Vulkan )?driver file/)]);
   });
 
-  test('the bench command times each level on the device that it names', async () => {
+  test('the bench command times each level and each copy queue on the device that it names', async () => {
     const command = [process.execPath, CLI, 'bench', '--size', '96x64', '--seconds', '0.05', '--json'];
     const { stdout, stats, violations } = await runOnDriver('rtx4090', command, { timingMs: 5 });
-    const { backend, timings } = JSON.parse(stdout);
+    const { backend, timings, copyQueues } = JSON.parse(stdout);
     expect([backend, timings.map(({ level }) => level), violations]).toEqual([
       'nvidia',
       ['fast', 'medium', 'slow'],
       [],
     ]);
-    expect(stats[0].executes).toBeGreaterThanOrEqual(9);
+    expect(copyQueues).toMatchObject([
+      { copyQueue: 'general', timings },
+      { copyQueue: 'flow', timings: { length: 3 } },
+    ]);
+    expect(stats[0].executes).toBeGreaterThanOrEqual(18);
+    expect(stats[0].commandsBesideExecutes).toBeGreaterThan(0);
     // No machine can beat the engine's own time, however slow or fast it is.
     for (const { pairsPerSecond } of timings) expect(pairsPerSecond).toSatisfy((rate) => rate > 0 && rate <= 200);
   });

@@ -7,7 +7,7 @@ import type { BackendChoice } from '../../lib/index.js';
 export async function runSuite(backend: BackendChoice) {
   const { target } = await chooseTarget({ backend });
   const results = [];
-  for await (const result of runChecks(conformanceChecks(target))) results.push(result);
+  for await (const result of runChecks(target, conformanceChecks(target))) results.push(result);
   expect(results.filter(({ status }) => status === 'fail' || status === 'skip')).toEqual([]);
   return results;
 }

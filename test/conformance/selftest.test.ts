@@ -93,7 +93,35 @@ describe.skipIf(driverMissing)('on the test driver', () => {
     expect((await selftest('t4', '--backend gpu')).status).toBe(3);
   });
 
-  test('stops at a hang', async () => {
+  test('goes on with a fresh device after a loss', async () => {
+    const { report } = await selftest('rtx4090', '--json --only grid/4', { loseAfter: 1 });
+    expect(statusesOf(report)).toEqual(['pass', 'fail', 'pass']);
+  });
+
+  test('names the check in which the driver crashed, and runs the rest', async () => {
+    const inject = 'vkCmdOpticalFlowExecuteNV:CRASH:2';
+    const { status, report } = await selftest('rtx4090', '--json --only grid/4', { inject });
+    expect({ status, report }).toMatchObject({
+      status: 1,
+      report: { passed: false, device: 'NVIDIA GeForce RTX 4090' },
+    });
+    expect(report.results).toMatchObject([
+      { name: 'grid/4/slow', status: 'pass' },
+      { name: 'grid/4/medium', status: 'fail', detail: 'the process crashed with SIGKILL' },
+      { name: 'grid/4/fast', status: 'pass' },
+    ]);
+  });
+
+  test.each([
+    ['vkCreateDevice', 'start'],
+    ['vkDestroyDevice', 'exit'],
+  ])('reports a crash in %s as a failure of "%s"', async (call, name) => {
+    const { status, report } = await selftest('rtx4090', '--json --only motion/still', { inject: `${call}:CRASH` });
+    expect(status).toBe(1);
+    expect(report.results.at(-1)).toMatchObject({ name, status: 'fail' });
+  });
+
+  test('stops if a fresh device hangs too', async () => {
     const { status, report } = await selftest('rtx4090', '--json --timeout 2000 --only motion', { hangAfter: 1 });
     expect(status).toBe(1);
     expect(statusesOf(report)).toEqual(['pass', 'fail', 'skip', 'skip']);

@@ -1,8 +1,8 @@
-// No vendor says how far a search reaches or how much weight a hint has. So a right hint must never spoil a result,
-// but where its help cannot be seen, that is a note.
+// No vendor says how far a search reaches or how much weight a hint has. So neither a right hint nor the lack of one may
+// spoil an easy result, but where a hint's help cannot be seen, that is a note.
 import type { FlowField, Grid } from '../../field/flow-field.js';
 import type { CallOptions } from '../../session/types.js';
-import { atLeast, type Check, type Outcome, openSession, type Target, usualGrid } from '../check.js';
+import { atLeast, type Check, demand, type Outcome, openSession, type Target, usualGrid } from '../check.js';
 import { demandMotion, showsMotion, showVector } from '../measure.js';
 import { type GrayFrame, type Scene, sceneFrame, scenePair, sceneTruth } from '../scenes.js';
 
@@ -26,12 +26,16 @@ async function externalHint(target: Target, hintGrid: Grid): Promise<Outcome> {
   // ARM needs the two grids to be equal. Elsewhere the hint may be the coarser.
   const grid = target.grids.includes(hintGrid) ? hintGrid : usualGrid(target);
   await using session = await openSession(target, hard, { grid, hintGrid });
+  const hardPair = scenePair(hard);
   const finds = async (options: CallOptions): Promise<boolean> =>
-    showsMotion((await session.compute(...scenePair(hard), options)).forward, hard.motion, STAYS_IN_FRAME).found;
+    showsMotion((await session.compute(...hardPair, options)).forward, hard.motion, STAYS_IN_FRAME).found;
   const withHint = await finds({ hint: sceneTruth(hard) });
   // This order also shows that a hint does not linger.
   const without = await finds({});
-  demandMotion((await session.compute(...scenePair(easy), { hint: sceneTruth(easy) })).forward, easy.motion);
+  const easyPair = scenePair(easy);
+  const unhinted = showsMotion((await session.compute(...easyPair)).forward, easy.motion);
+  demand(unhinted.found, `without a hint: ${unhinted.detail}`);
+  demandMotion((await session.compute(...easyPair, { hint: sceneTruth(easy) })).forward, easy.motion);
   return verdict('a hint', showVector(hard.motion), without, withHint);
 }
 

@@ -41,6 +41,11 @@ async function smallest(target: Target): Promise<string> {
   return `${name}: a whole field`;
 }
 
+/** The least that a session can be asked for. */
+export function plainPair(target: Target): Promise<string> {
+  return pan(target, atLeast(target, 256, 192), { x: 0, y: 0 });
+}
+
 /** Plain forward flow: units and signs, every grid and level, and awkward sizes. */
 export function motionChecks(target: Target): Check[] {
   const size = atLeast(target, 256, 192);
@@ -48,7 +53,7 @@ export function motionChecks(target: Target): Check[] {
   const odd = { width: roomy.width | 5, height: roomy.height | 3 };
   const nearSmallest = atLeast(target, 32, 32);
   return [
-    { name: 'motion/still', run: () => pan(target, size, { x: 0, y: 0 }) },
+    { name: 'motion/still', run: () => plainPair(target) },
     { name: 'motion/whole-pixels', run: () => pan(target, roomy, { x: 12, y: -5 }) },
     { name: 'motion/fractions', run: () => pan(target, size, { x: -2.5, y: 1.25 }, { level: 'slow' }) },
     { name: 'motion/720p', run: () => pan(target, atLeast(target, 1280, 720), { x: 20, y: -11 }) },

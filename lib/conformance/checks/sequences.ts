@@ -1,4 +1,5 @@
 import type { Vector } from '../../backends/backend.js';
+import { COPY_QUEUES, type CopyQueue, withCopyQueue } from '../../backends/gpu/copy-queue.js';
 import { VulkanError } from '../../errors.js';
 import type { Session } from '../../session/session.js';
 import type { FlowResult, FlowSettings } from '../../session/types.js';
@@ -25,19 +26,37 @@ function* clip(size: Size): Generator<GrayFrame> {
   }
 }
 
+async function demandStream(
+  session: Session,
+  frames: Iterable<GrayFrame>,
+  temporalHints: boolean,
+): Promise<FlowResult[]> {
+  const results: FlowResult[] = [];
+  for await (const result of session.stream(frames, { temporalHints })) results.push(result);
+  demand(results.length === PAIRS, `${results.length} results for ${PAIRS + 1} frames`);
+  for (const [index, motion] of MOTIONS.entries()) demandMotion(results[index].forward, motion);
+  return results;
+}
+
 async function stream(target: Target, settings: FlowSettings, temporalHints: boolean): Promise<string> {
   const size = atLeast(target, 256, 192);
   await using session = await openSession(target, size, settings);
-  const results: FlowResult[] = [];
-  for await (const result of session.stream(clip(size), { temporalHints })) results.push(result);
-  demand(results.length === PAIRS, `${results.length} results for ${PAIRS + 1} frames`);
-  for (const [index, { x, y }] of MOTIONS.entries()) {
-    demandMotion(results[index].forward, { x, y });
-    if (settings.backward) demandMotion(results[index].backward, { x: -x, y: -y });
+  const results = await demandStream(session, clip(size), temporalHints);
+  if (settings.backward) {
+    for (const [index, { x, y }] of MOTIONS.entries()) demandMotion(results[index].backward, { x: -x, y: -y });
   }
   const cut = { ...size, motion: { x: -7, y: 4 }, seed: 1 };
   demandMotion((await session.compute(...scenePair(cut))).forward, cut.motion);
   return `${PAIRS} pairs in order, then an unrelated one`;
+}
+
+/** The frames are drawn beforehand, so that one pair's copies run as close to the next pair's as they can. */
+async function streamThrough(target: Target, copyQueue: CopyQueue): Promise<string> {
+  const size = atLeast(target, 256, 192);
+  const frames = Array.from(clip(size), (frame) => ({ ...frame, data: frame.data.slice() }));
+  await using session = await withCopyQueue(copyQueue, () => openSession(target, size));
+  await demandStream(session, frames, true);
+  return `${PAIRS} pairs back to back`;
 }
 
 async function demandAtOnce(sessions: readonly Session[]): Promise<void> {
@@ -78,10 +97,12 @@ async function manySessions(target: Target): Promise<Outcome | string> {
 
 /** Streams, and work that overlaps. */
 export function sequenceChecks(target: Target): Check[] {
+  const copyQueues = target.backend === 'cpu' ? [] : COPY_QUEUES;
   return [
     { name: 'stream/temporal-hints', run: () => stream(target, {}, true) },
     { name: 'stream/no-temporal-hints', run: () => stream(target, {}, false) },
     { name: 'stream/backward', run: () => stream(target, { backward: true }, true) },
+    ...copyQueues.map((queue) => ({ name: `copy-queue/${queue}`, run: () => streamThrough(target, queue) })),
     { name: 'overlap/calls', run: () => overlappingCalls(target) },
     { name: 'overlap/sessions', run: () => manySessions(target) },
   ];
