@@ -78,6 +78,7 @@ export async function openFolder(path: string, options: ClipOptions): Promise<Cl
       const stacks = first && first.length > 1 ? 'stacks' : '';
       return digest(names.join('/'), ...(await Promise.all(samples)), stacks);
     },
+    countFrames: () => sequence.countFrames(),
     read: (request) => sequence.read(request),
   };
 }

@@ -42,7 +42,13 @@ export class ImageSequence {
 
   async *read(request: FrameRequest): AsyncGenerator<ClipFrame, void> {
     const { path, facts } = this;
-    yield* applyRequest({ path, facts, frames: this.frames(request), loadsAtOnce: DECODE_AHEAD }, request);
+    yield* applyRequest({ path, facts, frames: this.frames(request.step), loadsAtOnce: DECODE_AHEAD }, request);
+  }
+
+  async countFrames(): Promise<number> {
+    let count = 0;
+    for await (const _ of this.frames()) count++;
+    return count;
   }
 
   /** Only an animation by itself has times. */
@@ -54,11 +60,12 @@ export class ImageSequence {
   private async contentsOf(fileIndex: number): Promise<ImageContents | undefined> {
     const path = this.files[fileIndex];
     if (fileIndex === 0) return this.first;
-    if (!isStackName(path) && (this.first?.length ?? 1) === 1) return undefined;
-    return withInputFile(path, expectImage).catch(() => undefined);
+    // Without the length of a stack, no later frame has a number. A single image is reported in its turn.
+    if ((this.first?.length ?? 1) > 1) return withInputFile(path, expectImage);
+    return isStackName(path) ? withInputFile(path, expectImage).catch(() => undefined) : undefined;
   }
 
-  private async *frames({ step }: FrameRequest): AsyncGenerator<SourceFrame, void> {
+  private async *frames(step?: number): AsyncGenerator<SourceFrame, void> {
     const { files, durations, facts } = this;
     let index = 0;
     let time = 0;
@@ -67,13 +74,16 @@ export class ImageSequence {
       const contents = await this.contentsOf(fileIndex);
       // The files that are still to come are taken to be as long as the first.
       facts.length = index + (contents?.length ?? 1) + (files.length - 1 - fileIndex) * (this.first?.length ?? 1);
-      if (contents) this.checkContents(path, contents, step);
+      if (contents && step) this.checkContents(path, contents, step);
       for await (const decode of contents?.isVideo ? this.videoFrames(path) : this.pages(path, contents)) {
         const frameIndex = index++;
         const load = (): Promise<Picture> => this.toPicture(decode(), frameIndex);
         const duration = durations?.[frameIndex] ?? 0;
         yield facts.rate ? { path, load, time, duration } : { path, load };
         time += duration;
+      }
+      if (contents?.isCutShort && !this.options.allowDamage) {
+        throw inputError(path, `it is broken or cut short at frame ${index}`);
       }
     }
   }
@@ -123,22 +133,23 @@ export class ImageSequence {
       if (!(error instanceof FlowError)) throw error;
       throw new FlowError(error.code, `${error.message} (frame ${index})`, { cause: error });
     });
-    if (isDeep(samples) && !this.mapper.isSettled) {
-      this.settling ??= this.settleRange();
-    }
+    if (isDeep(samples) && !this.mapper.isSettled) this.settling ??= this.settleRange();
     await this.settling;
     this.facts.range = this.mapper.levels;
     return this.mapper.toPicture(samples, index);
   }
 
   private async settleRange(): Promise<void> {
-    const probes = PROBE_POSITIONS.map(async (position) => {
-      const fileIndex = indexAt(position, this.files.length);
-      const contents = await this.contentsOf(fileIndex);
-      if (contents?.isSequential || contents?.isVideo) return [];
-      // A frame that cannot be read is reported in its turn.
-      return this.decode(this.files[fileIndex], contents, indexAt(position, contents?.length ?? 1)).catch(() => []);
-    });
-    await this.mapper.settle((await Promise.all(probes)).flat());
+    // A frame that cannot be read is reported in its turn.
+    const probes = await Promise.all(PROBE_POSITIONS.map((position) => this.probe(position).catch(() => [])));
+    await this.mapper.settle(probes.flat());
+  }
+
+  private async probe(position: number): Promise<Samples[]> {
+    const fileIndex = indexAt(position, this.files.length);
+    const contents = await this.contentsOf(fileIndex);
+    // Animations have 8 bits.
+    if (contents?.isSequential || contents?.isVideo) return [];
+    return [await this.decode(this.files[fileIndex], contents, indexAt(position, contents?.length ?? 1))];
   }
 }

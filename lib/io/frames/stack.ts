@@ -18,7 +18,7 @@ export async function openStack(file: InputFile, options: ClipOptions): Promise<
   if (hasMark(file.head, 'GIF8')) return undefined;
   const contents = await inspectImage(file);
   if (contents?.isVideo) return undefined;
-  if (!contents || contents.length === 1) {
+  if (!contents || (contents.length === 1 && !contents.isCutShort)) {
     // Under another name it may be a video that only starts as an image does, as raw MJPEG.
     if (!isImageName(path)) return undefined;
     const notice = contents?.notice ? ` (${contents.notice})` : '';
@@ -31,6 +31,7 @@ export async function openStack(file: InputFile, options: ClipOptions): Promise<
     isStream: false,
     facts: sequence.facts,
     fingerprint: () => fileFingerprint(path),
+    countFrames: () => sequence.countFrames(),
     read: (request) => sequence.read(request),
   };
 }

@@ -5,6 +5,8 @@ import type { InputFile } from '../input-file.js';
 export interface ImageContents {
   /** How many frames. Thumbnails and the levels of a pyramid do not count. */
   length: number;
+  /** Whether more frames should follow, but the file is broken or ends there. */
+  isCutShort?: boolean;
   /** Decodes one frame from the same file, which may have been opened again. */
   decode(file: InputFile, index: number): Promise<Samples>;
   /** The seconds that each frame of an animation is shown. */

@@ -74,10 +74,11 @@ export async function expectImage(file: InputFile): Promise<ImageContents> {
 
 /** Decodes a file that must hold one frame. */
 export async function decodeSingle(file: InputFile, onNotice?: (text: string) => void): Promise<Samples> {
-  const { length, notice, decode } = await expectImage(file);
+  const { length, isCutShort, notice, decode } = await expectImage(file);
   if (length > 1) {
     throw inputError(file.path, `it holds several frames, not one; give it alone to dump or readFrames, as a clip`);
   }
+  if (isCutShort) throw inputError(file.path, 'the file is broken or cut short');
   if (notice) onNotice?.(noticeAbout(file.path, notice));
   return decode(file, 0);
 }

@@ -116,7 +116,7 @@ async function decode(file: InputFile, header: Header): Promise<Samples> {
 /** The images of a PBM, PGM or PPM file, plain or binary, of any depth. Binary ones may follow each other. */
 export async function inspectPnm(file: InputFile): Promise<ImageContents> {
   const headers = [parseHeader(file.path, file.head, 0)];
-  let isCut = false;
+  let isCutShort = false;
   for (let last = headers[0]; !last.isPlain && last.offset + last.length < file.size; headers.push(last)) {
     const end = last.offset + last.length;
     const rest = await file.read(end, Math.min(LATER_HEADER_BYTES, file.size - end));
@@ -125,15 +125,9 @@ export async function inspectPnm(file: InputFile): Promise<ImageContents> {
     try {
       last = parseHeader(file.path, rest.subarray(start), end + start);
     } catch {
-      isCut = true;
+      isCutShort = true;
       break;
     }
   }
-  return {
-    length: headers.length + Number(isCut),
-    decode: async (opened, index) => {
-      if (index === headers.length) throw inputError(opened.path, 'the header of an image is broken or cut short');
-      return decode(opened, headers[index]);
-    },
-  };
+  return { length: headers.length, isCutShort, decode: (opened, index) => decode(opened, headers[index]) };
 }

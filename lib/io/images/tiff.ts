@@ -1,5 +1,4 @@
 import { FlowError } from '../../errors.js';
-import { inputError } from '../file-errors.js';
 import { type Size, sizeText } from '../frames/clip.js';
 import type { InputFile } from '../input-file.js';
 import type { ImageContents } from './contents.js';
@@ -85,7 +84,7 @@ function describeSeries(
   return { interleavedSeries, notice: time < used.length - 1 && run < length ? notice : undefined };
 }
 
-/** The pages of a TIFF file that are frames. Where a stack is cut short, one more frame stands for what is lost. */
+/** The pages of a TIFF file that are frames. */
 export async function inspectTiff(file: InputFile): Promise<ImageContents> {
   const { pages, isWhole } = await listPages(file, await TiffDirectory.firstOffset(file));
   const originals = pages.some(({ isCopy }) => !isCopy) ? pages.filter(({ isCopy }) => !isCopy) : pages;
@@ -99,8 +98,9 @@ export async function inspectTiff(file: InputFile): Promise<ImageContents> {
   const planeBytes = isContiguous && planes > 1 ? await first.dataLength() : 0;
   // ImageJ's description outlives the stack in a page that another program saved alone.
   const hasPlanes = planeBytes > 0 && (!isWhole || 2 * planeBytes <= file.size);
-  const isCut = !isWhole && frames.length > 1;
-  const length = hasPlanes ? Math.min(planes, Math.ceil(file.size / planeBytes)) : frames.length + Number(isCut);
+  const length = hasPlanes ? Math.min(planes, Math.floor(file.size / planeBytes)) : frames.length;
+  // A lone page may have a wrong link, and be whole.
+  const isCutShort = hasPlanes ? length < planes : !isWhole && length > 1;
 
   const series = describeSeries(axesOf(description, await first.number(TAG.channels, 1)), length);
   const thumbnails = originals.length - frames.length;
@@ -111,12 +111,11 @@ export async function inspectTiff(file: InputFile): Promise<ImageContents> {
   ];
   return {
     length,
+    isCutShort,
     interleavedSeries: length > 1 ? series.interleavedSeries : undefined,
     notice: notices.filter(Boolean).join('; ') || undefined,
     decode: async (opened, index) => {
-      const page = frames.at(hasPlanes ? 0 : index);
-      if (!page) throw inputError(opened.path, 'the TIFF file is broken or cut short');
-      const directory = await TiffDirectory.read(opened, page.offset);
+      const directory = await TiffDirectory.read(opened, frames[hasPlanes ? 0 : index].offset);
       const isAlone = pages.length === 1 && isWhole && !hasPlanes;
       return decodeTiffPage(opened, { directory, shift: hasPlanes ? index * planeBytes : 0, isAlone });
     },

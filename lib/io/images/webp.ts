@@ -1,5 +1,5 @@
 import { imageAddon, type Rectangle } from '../../addon/image.js';
-import { checkDeclaredSize, inputError } from '../file-errors.js';
+import { checkDeclaredSize } from '../file-errors.js';
 import { type Size, sameSize } from '../frames/clip.js';
 import { hasMark, type InputFile, MAX_ENCODED_BYTES } from '../input-file.js';
 import { openPicture, type Picture, toPicture } from '../sharp.js';
@@ -120,7 +120,7 @@ class Canvas {
   }
 }
 
-/** The frames of an animated WebP file. Where it is cut short, one more frame stands for what is lost. */
+/** The frames of an animated WebP file. */
 export async function inspectAnimatedWebp(file: InputFile): Promise<ImageContents> {
   const { path, head } = file;
   const [width, height] = [head.readUIntLE(24, 3) + 1, head.readUIntLE(27, 3) + 1];
@@ -128,12 +128,10 @@ export async function inspectAnimatedWebp(file: InputFile): Promise<ImageContent
   const { patches, isWhole } = await listPatches(file);
   const canvas = new Canvas({ width, height }, patches);
   return {
-    length: patches.length + (isWhole ? 0 : 1),
+    length: patches.length,
+    isCutShort: !isWhole,
     durations: patches.map(({ duration }) => duration),
     isSequential: true,
-    decode: async (opened, index) => {
-      if (index === patches.length) throw inputError(path, 'the animation is broken or cut short');
-      return decoding(path, () => canvas.show(opened, index));
-    },
+    decode: (opened, index) => decoding(path, () => canvas.show(opened, index)),
   };
 }
