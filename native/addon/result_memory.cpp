@@ -1,8 +1,6 @@
 #include "addon/result_memory.h"
 
 #include <cstdint>
-#include <cstdlib>
-#include <mutex>
 
 #include "addon/environment.h"
 
@@ -14,21 +12,7 @@ namespace vkof::addon {
 
 namespace {
 
-// V8 frees results some 32 MiB at a time. glibc would hand that back to the system each time, and faulting it in again
-// costs more than filling it. It keeps twice the largest block under 32 MiB that it has seen freed, so it is shown one.
-void keepFreedResults([[maybe_unused]] size_t bytes) {
-#ifdef __GLIBC__
-  constexpr size_t kWorthKeeping = size_t{1} << 18;
-  if (bytes < kWorthKeeping) return;
-  static std::once_flag once;
-  std::call_once(once, [] {
-    void* volatile block = std::malloc(size_t{31} << 20);
-    std::free(block);
-  });
-#endif
-}
-
-// What must be faulted in all the same comes cheaper in huge pages.
+// Fresh memory must be faulted in, which comes cheaper in huge pages.
 void preferHugePages([[maybe_unused]] uint8_t* data, [[maybe_unused]] size_t bytes) {
 #ifdef __linux__
   constexpr size_t kHugePage = size_t{2} << 20;
@@ -60,7 +44,6 @@ Napi::ArrayBuffer SpareBuffers::take(size_t bytes) {
 
 Napi::ArrayBuffer newUninitializedBuffer(Napi::Env env, size_t bytes) {
   if (const auto spare = Environment::of(env).spareBuffers().take(bytes); !spare.IsEmpty()) return spare;
-  keepFreedResults(bytes);
   // A Buffer from Node-API is never pooled, so its ArrayBuffer holds nothing else.
   const auto buffer = Napi::Buffer<uint8_t>::New(env, bytes);
   preferHugePages(buffer.Data(), bytes);
