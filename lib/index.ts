@@ -18,6 +18,8 @@ export {
 } from './errors.js';
 export { type CostMap, FlowField, type FlowFieldInit, type Grid } from './field/flow-field.js';
 export type { Frame, FrameFormat } from './field/frame.js';
+export { occlusions } from './field/occlusions.js';
+export { type WarpedFrame, warp } from './field/warp.js';
 export { type ComputeFlowOptions, type ComputeFlowResult, computeFlow } from './session/compute-flow.js';
 export { createSession, type Session } from './session/session.js';
 export type { FrameSource } from './session/stream.js';

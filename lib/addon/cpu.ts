@@ -1,5 +1,5 @@
 import { expectOneOf } from '../expect.js';
-import type { CheckedFrame } from '../field/frame.js';
+import type { CheckedFrame, FrameFormat } from '../field/frame.js';
 import { addon, type NativeHandle } from './load.js';
 
 type Unsigned = Uint8Array | Uint16Array | Uint32Array;
@@ -13,6 +13,8 @@ export type InstructionSet = (typeof INSTRUCTION_SETS)[number];
 export type CpuEngine = NativeHandle<'cpu engine'>;
 /** Room for one frame and its pyramid. */
 export type CpuFrame = NativeHandle<'cpu frame'>;
+/** A copy of an array, which no script can free while another thread reads it. */
+export type NativeCopy = NativeHandle<'copy'>;
 
 /** What to compute for a pair. */
 export interface CpuRequest {
@@ -48,10 +50,38 @@ export interface CpuAddon {
     grid: number,
     target?: Float32Array,
   ): Float32Array;
-  /** A new field at `targetGrid`, each of whose cells has the vector under its centre. */
-  regridVectors(vectors: Float32Array, width: number, height: number, grid: number, targetGrid: number): Float32Array;
+  /** Gives the cells of `targetGrid` the vectors under their centres. Default: all rows, of a new field. */
+  regridVectors(
+    vectors: Float32Array,
+    width: number,
+    height: number,
+    grid: number,
+    targetGrid: number,
+    firstRow?: number,
+    endRow?: number,
+    target?: Float32Array,
+  ): Float32Array;
   upsampleCost(cost: Unsigned, width: number, height: number, grid: number): Unsigned;
   dominantMotion(vectors: Float32Array): [x: number, y: number];
+  createCopy(bytes: number): NativeCopy;
+  fillCopy(copy: NativeCopy, source: ArrayBufferView, firstByte: number, endByte: number): void;
+  warp(
+    vectors: NativeCopy,
+    width: number,
+    height: number,
+    grid: number,
+    pixels: NativeCopy,
+    format: FrameFormat,
+    stride: number,
+  ): Promise<Uint8Array>;
+  findOcclusions(
+    forward: NativeCopy,
+    width: number,
+    height: number,
+    grid: number,
+    backward: NativeCopy,
+    backwardGrid: number,
+  ): Promise<Uint8Array>;
 }
 
 /** The addon's CPU functions, loaded on first use. */

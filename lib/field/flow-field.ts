@@ -3,6 +3,7 @@ import { cpuAddon } from '../addon/cpu.js';
 import { ValidationError } from '../errors.js';
 import { expectInteger, expectKeys, expectOneOf } from '../expect.js';
 import { checkFrameSize } from './frame.js';
+import { sampleCells } from './sample.js';
 
 /** Every cell size, in pixels. */
 export const GRIDS = [1, 2, 4, 8] as const;
@@ -81,6 +82,16 @@ export class FlowField {
     if (init.cost !== undefined) this.cost = checkCost(init.cost, width * height);
     this.frameWidth = checkFrameSide('frameWidth', init.frameWidth, width, this.grid);
     this.frameHeight = checkFrameSide('frameHeight', init.frameHeight, height, this.grid);
+  }
+
+  /**
+   * The motion at a position in the first frame, interpolated between cell centres. Whole numbers are the centres of
+   * pixels, where it gives what `dense()` has. A position outside the frame gets the motion of the nearest edge.
+   * It is NaN where the motion is unknown.
+   */
+  sample(x: number, y: number): { x: number; y: number } {
+    checkVectors('vectors', this.vectors, this.width * this.height);
+    return sampleCells(this, x, y);
   }
 
   /**

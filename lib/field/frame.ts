@@ -25,10 +25,14 @@ export interface Frame {
   format?: FrameFormat;
   /** Bytes from one row to the next (of the luma plane, for `nv12` and `i420`). Default: no padding. */
   stride?: number;
+  /** Its place in its source. A stream only repeats it in its results. */
+  index?: number;
+  /** Its time in seconds. A stream only repeats it in its results. */
+  time?: number;
 }
 
 /** A frame with its layout settled and its length checked. */
-export type CheckedFrame = Readonly<Required<Frame>>;
+export type CheckedFrame = Readonly<Required<Omit<Frame, 'index' | 'time'>>>;
 
 const BYTES_PER_PIXEL: Readonly<Record<FrameFormat, number>> = {
   gray: 1,
@@ -106,4 +110,20 @@ export function checkFrame(field: string, frame: Frame): CheckedFrame {
     });
   }
   return { width, height, data, format, stride };
+}
+
+/** As {@link checkFrame}, for a frame that must have a given size. `why` says so, worded to follow the size. */
+export function checkFrameOfSize(
+  field: string,
+  frame: Frame,
+  { width, height }: Pick<Frame, 'width' | 'height'>,
+  why: string,
+): CheckedFrame {
+  const checked = checkFrame(field, frame);
+  if (checked.width === width && checked.height === height) return checked;
+  throw new ValidationError({
+    field,
+    received: `${checked.width}×${checked.height}`,
+    allowed: `${width}×${height}, ${why}`,
+  });
 }
