@@ -4,7 +4,10 @@
 #include <mutex>
 #include <vector>
 
+#include "cpu/background.h"
+#include "cpu/bars.h"
 #include "cpu/level_solver.h"
+#include "cpu/repeats.h"
 
 namespace vkof::cpu {
 
@@ -83,6 +86,25 @@ struct Estimator::State {
     });
   }
 
+  // Settles what the frames leave open in the finest level's flow, and rates it if there is a `cost` to fill.
+  void finish(const Pyramid& from, const Pyramid& to, int direction, float* pairs, uint8_t* cost) {
+    std::vector<LevelPair> levels;
+    for (int level = plan.finest; level <= plan.top(); ++level) levels.push_back(from.towards(to, level));
+    const Image& image = levels.front().first;
+    const FinestFlow flow{pairs, image.width, image.height};
+    const float noise = solvers.back().noise(direction);
+    if (!seeds.hasHint()) {
+      settleBackground(levels, noise, flow, rowThreads);
+      stillBars(image, to.image(plan.finest), noise, flow);
+    }
+    if (cost == nullptr) return;
+    const View<float> costs = solvers.back().rate(direction, pairs);
+    for (const LevelPair& pair : levels) {
+      doubtRepeats(pair, noise / static_cast<float>(1 << (pair.level - plan.finest)), costs, plan.finest + 1);
+    }
+    writeCost(costs, cost);
+  }
+
   static constexpr int kFewestRows = 16;
   const Settings settings;
   const int columns;
@@ -112,6 +134,7 @@ void Estimator::load(const FrameView& frame, Pyramid& pyramid) const {
 void Estimator::estimate(Pyramid& first, Pyramid& second, const Request& request) {
   State& state = *state_;
   const std::lock_guard lock(state.threadsInUse);
+  const BothWays<Pyramid*> frames{&first, &second};
   const BothWays<float*> results{request.forward, request.backward};
   const BothWays<uint8_t*> costs{request.forwardCost, request.backwardCost};
   const int directions = request.backward != nullptr ? 2 : 1;
@@ -126,14 +149,13 @@ void Estimator::estimate(Pyramid& first, Pyramid& second, const Request& request
 
   const LevelSolver* above = nullptr;
   for (LevelSolver& solver : state.solvers) {
-    solver.solve({&first, &second}, above, state.seeds, directions, pairs);
+    solver.solve(frames, above, state.seeds, directions, pairs);
     if (state.rowThreads.cancelled()) return;
     above = &solver;
   }
   for (int direction = 0; direction < directions; ++direction) {
+    state.finish(*frames[direction], *frames[1 - direction], direction, pairs[direction], costs[direction]);
     state.writeVectors(pairs[direction], results[direction]);
-    if (costs[direction] == nullptr) continue;
-    state.writeCost(state.solvers.back().rate(direction, pairs[direction]), costs[direction]);
   }
   if (!state.rowThreads.cancelled()) state.seeds.remember(request.forward);
 }

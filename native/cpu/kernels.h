@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "cpu/alignment.h"
 #include "cpu/pixels.h"
 #include "cpu/plane.h"
 
@@ -19,6 +20,12 @@ struct Rows {
 using Image = View<uint16_t>;
 constexpr int kGrayUnit = 64;
 constexpr int kImageMargin = 4;
+
+// The image that motions lead into. Above level 0 it has twice the pixels each way, to interpolate in without aliasing.
+struct Target {
+  Image image;
+  int scale = 1;
+};
 
 // An image blurred, and then every second pixel of that.
 struct Halves {
@@ -101,16 +108,28 @@ struct MedianJob {
 // One linearisation of the variational energy, and `iterations` of red-black over-relaxation.
 struct RefineJob {
   Image first;
-  Image second;
-  int secondScale = 1;  // Its pixels to one of the first image, each way.
-  Field start;          // One item a pixel, or one a cell.
+  Target second;
+  Field start;  // One item a pixel, or one a cell.
   bool startIsCells = false;
   View<float> support;
   int iterations = 0;
   float smoothness = 0;
+  float noise = 0;         // In gray levels.
   Field result;            // Optional.
   float* pairs = nullptr;  // Optional: the result as unpadded x, y pairs, times `pairScale`.
   float pairScale = 1;
+};
+
+// Compares `count` blocks side by side with where one motion leads them. Both places must be a pixel inside the frame.
+constexpr int kBlock = 8;
+struct BlockJob {
+  Image first;
+  Target second;
+  Motion motion;
+  int x = 0;  // The first block's corner.
+  int y = 0;
+  int count = 0;
+  Alignment* result = nullptr;
 };
 
 // Unpadded x, y pairs, interpolated to `factor` times as many a side.
@@ -138,6 +157,7 @@ struct Kernels {
   void (*select)(const SelectJob& job, Rows rows);
   void (*median)(const MedianJob& job, Rows rows);
   void (*refine)(const RefineJob& job, Rows rows, void* scratch);
+  void (*compareBlocks)(const BlockJob& job);
   void (*cost)(const CostJob& job, Rows rows);
   void (*upsample)(const UpsampleJob& job, Rows rows, void* scratch);
 };

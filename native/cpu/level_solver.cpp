@@ -1,8 +1,11 @@
 #include "cpu/level_solver.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <utility>
+
+#include "cpu/noise.h"
 
 namespace vkof::cpu {
 
@@ -15,6 +18,12 @@ constexpr float kTemporalBonus = 100;
 // Bands overlap in `refine`, so thin ones would mostly repeat each other's work.
 constexpr int kFewestRefineRows = 32;
 constexpr int kFewestCellRows = 16;
+
+// Clean pictures seem to have some noise too, from aliasing and interpolation. The refinement already allows for that.
+float excessNoise(float noise) {
+  constexpr float kUsualVariance = 0.5F;
+  return noise * noise / std::sqrt(noise * noise + kUsualVariance);
+}
 
 }  // namespace
 
@@ -69,6 +78,11 @@ void LevelSolver::solve(const BothWays<Pyramid*>& frames, const LevelSolver* abo
   match(seeds);
   fit(selecting);
   select(selecting);
+  // Halving takes most of the noise away, so only the finest level has to allow for it.
+  for (int direction = 0; levelsBelow_ == 0 && direction < directions && !rowThreads_.cancelled(); ++direction) {
+    ways_[direction].noise =
+        estimateNoise(frames[direction]->towards(*frames[1 - direction], level_), ways_[direction].cells);
+  }
   refine(refining, pairs);
 }
 
@@ -137,16 +151,15 @@ void LevelSolver::refine(int directions, const BothWays<float*>& pairs) {
     const bool isLast = levelsBelow_ == 0 && warp == stage_.warps - 1;
     rowThreads_.share(directions, stage_.height, kFewestRefineRows, [&](int direction, Rows rows, void* scratch) {
       const Direction& way = ways_[direction];
-      const Pyramid& target = *frames_[1 - direction];
       RefineJob job;
       job.first = frames_[direction]->image(level_);
-      job.second = level_ > 0 ? target.blurred(level_) : target.image(0);
-      job.secondScale = level_ > 0 ? 2 : 1;
+      job.second = frames_[1 - direction]->target(level_);
       job.start = warp == 0 ? way.cells : way.smoothed;
       job.startIsCells = warp == 0;
       job.support = way.support;
       job.iterations = stage_.iterations;
       job.smoothness = stage_.smoothness;
+      job.noise = excessNoise(way.noise);
       if (isLast) {
         job.pairs = pairs[direction];
         job.pairScale = static_cast<float>(1 << level_);

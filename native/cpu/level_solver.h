@@ -35,11 +35,15 @@ class LevelSolver {
   void solve(const BothWays<Pyramid*>& frames, const LevelSolver* above, const Seeds& seeds, int directions,
              const BothWays<float*>& pairs);
 
+  // The noise that `solve` has just found in the finest level, in gray levels.
+  [[nodiscard]] float noise(int direction) const { return ways_[direction].noise; }
+
   // The cost of each 2x2 cell of the flow that `solve` has just put in `pairs`.
   View<float> rate(int direction, const float* pairs);
 
  private:
   struct Direction {
+    float noise = 0;
     // One item a patch.
     FieldPlanes seeds, matches, spareMatches;
     Plane<float> trust, downDecay;

@@ -69,7 +69,7 @@ void Pyramid::allocate(State wanted) {
 }
 
 void Pyramid::halve(int level, State wanted, Rows rows, void* scratch) const {
-  const Halves result{level > plan_.finest || wanted == State::target ? blurred(level) : Image{}, image(level)};
+  const Halves result{level > plan_.finest || wanted == State::target ? target(level).image : Image{}, image(level)};
   if (level == plan_.finest) {
     kernels_.halveGray(gray_, result, rows, scratch);
   } else {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "cpu/block_grid.h"
 #include "cpu/pixels.h"
 #include "cpu/plan.h"
 #include "cpu/row_threads.h"
@@ -19,8 +20,12 @@ class Pyramid {
   static void complete(Pyramid& first, Pyramid& second, bool bothWays, RowThreads& rowThreads);
 
   [[nodiscard]] const Image& image(int level) const { return levels_[level].image; }
-  // The image with twice the pixels each way, to interpolate in without aliasing. Level 0 has none.
-  [[nodiscard]] const Image& blurred(int level) const { return levels_[level].blurred; }
+  [[nodiscard]] Target target(int level) const {
+    return level > 0 ? Target{levels_[level].blurred, 2} : Target{image(0), 1};
+  }
+  [[nodiscard]] LevelPair towards(const Pyramid& second, int level) const {
+    return {image(level), second.target(level), level, kernels_};
+  }
   [[nodiscard]] const Features& features(int level) const { return levels_[level].features; }
 
  private:

@@ -5,6 +5,7 @@
 #include "cpu/kernels/feature_windows.inl"
 #include "cpu/kernels/trust.inl"
 // The rest.
+#include "cpu/kernels/blocks.inl"
 #include "cpu/kernels/color.inl"
 #include "cpu/kernels/cost.inl"
 #include "cpu/kernels/fit.inl"
@@ -16,6 +17,6 @@
 #include "cpu/kernels/upsample.inl"
 
 constexpr Kernels kernelsNamed(const char* name) {
-  return {name,  grayRow,    colorRow, widenRow,    halveGrayRows, halve<uint8_t>, halve<uint16_t>, describe,
-          match, sumColumns, fitRows,  selectCells, median,        refine,         rateCells,       upsample};
+  return {name,       grayRow, colorRow,    widenRow, halveGrayRows, halve<uint8_t>, halve<uint16_t>, describe, match,
+          sumColumns, fitRows, selectCells, median,   refine,        compareBlocks,  rateCells,       upsample};
 }

@@ -52,10 +52,7 @@ VKOF_INLINE Floats weightOf(Floats trust) { return square(trust) * trust; }
 
 // The sum of the four pixels in the middle of each patch.
 VKOF_INLINE Floats patchGray(const Image& image, int column, int row) {
-  const auto middle = [&](int y) {
-    const uint16_t* pixels = image.nearestRow(y) + 4 * column + 1;
-    return bitsOf(evens(fromBits(loadInts(pixels)), fromBits(loadInts(pixels + 2 * kLanes))));
-  };
+  const auto middle = [&](int y) { return everyFourthPair(image.nearestRow(y) + 4 * column + 1); };
   const Ints sums = middle(4 * row + 1) + middle(4 * row + 2);
   return firstPixels(sums) + secondPixels(sums);
 }

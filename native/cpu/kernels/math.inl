@@ -20,6 +20,16 @@ VKOF_INLINE Floats roughInverse(Floats a) { return fromBits(Ints(0x7EF311C7) - b
 VKOF_INLINE Floats firstPixels(Ints pairs) { return toFloats(pairs & 0xFFFF); }
 VKOF_INLINE Floats secondPixels(Ints pairs) { return toFloats(pairs >> 16); }
 
+VKOF_INLINE Floats between(Ints pixels, Floats share) {
+  const Floats first = firstPixels(pixels);
+  return first + (secondPixels(pixels) - first) * share;
+}
+
+// The first two of every four pixels.
+VKOF_INLINE Ints everyFourthPair(const uint16_t* pixels) {
+  return bitsOf(evens(fromBits(loadInts(pixels)), fromBits(loadInts(pixels + 2 * kLanes))));
+}
+
 VKOF_INLINE Floats evensAt(const float* from) { return evens(load(from), load(from + kLanes)); }
 VKOF_INLINE Floats oddsAt(const float* from) { return odds(load(from), load(from + kLanes)); }
 

@@ -53,8 +53,10 @@ class Refiner {
   // Below these, penalties are quadratic: a squared residual in pixels, and a change of motion per pixel.
   static constexpr float kSmallResidual = 0.005F;
   static constexpr float kSmoothSlope = 0.14F;
-  // In gray levels: the picture's noise, squared, and the contrast at which smoothing starts to give way.
-  static constexpr float kNoise = 1;
+  // A slope counts for little if its square, in gray levels, is under this plus so many times the noise's variance.
+  static constexpr float kFaintSlope = 1;
+  static constexpr float kNoiseGain = 16;
+  // The contrast in gray levels at which smoothing starts to give way.
   static constexpr float kEdgeContrast = 10;
   // Scale finite differences to match what a shift does to `change` and to its central differences.
   static constexpr float kSlopeGain = 0.55F;
@@ -116,13 +118,13 @@ class Refiner {
     float* flow = terms(y);
     start(job_.start.x, y, flow + at(flowX));
     start(job_.start.y, y, flow + at(flowY));
-    const Image second = job_.second;
+    const Image second = job_.second.image;
     const uint16_t* first = job_.first.row(y);
     const float* support = job_.support.row(y / 2);
     const uint16_t* secondBelow = second.nearestRow(1);
     const Motions last{static_cast<float>(width_ - 1), static_cast<float>(height_ - 1)};
     const Floats lastTop = static_cast<float>(second.height > 1 ? second.height - 2 : 0);
-    const Floats scale = static_cast<float>(job_.secondScale);
+    const Floats scale = static_cast<float>(job_.second.scale);
     constexpr ptrdiff_t kPixelBytes = sizeof *second.data;
     float* means = samples(mean, y);
     float* changes = samples(change, y);
@@ -158,11 +160,6 @@ class Refiner {
     }
     extend(means);
     extend(changes);
-  }
-
-  static VKOF_INLINE Floats between(Ints pixels, Floats share) {
-    const Floats first = firstPixels(pixels);
-    return first + (secondPixels(pixels) - first) * share;
   }
 
   // Smoothing is weak across edges of the picture and of the motion.
@@ -208,6 +205,8 @@ class Refiner {
     const float* c2 = samples(change, y + 1);
     const float* weights = samples(weight, y);
     const ptrdiff_t term = at(flowY);
+    const Floats noise = job_.noise * job_.noise;
+    const Floats faint = noise * kNoiseGain + kFaintSlope;
     for (int parity = 0; parity < 2; ++parity) {
       const int toLeft = slot(parity - 1) - slot(parity);
       Update* next = updates(y, parity);
@@ -225,12 +224,12 @@ class Refiner {
         const Floats dyt = (load(c2 + i) - load(c0 + i)) * 0.5F;
 
         const Floats evidence = load(weights + i);
-        const Floats slope = square(dx) + square(dy) + kNoise;
+        const Floats slope = square(dx) + square(dy) + faint;
         const Floats bendX = square(dxx) + square(dxy);
         const Floats bendY = square(dyy) + square(dxy);
-        const Floats bend = bendX + bendY + kNoise;
-        const Floats grayError = square(dt);
-        const Floats gradientError = square(dxt) + square(dyt);
+        const Floats bend = bendX + bendY + faint;
+        const Floats grayError = square(dt) + noise;
+        const Floats gradientError = square(dxt) + square(dyt) + noise;
         const Floats ofGray = roughInverseRoot(slope * (grayError + slope * kSmallResidual)) * (evidence * kGrayWeight);
         const Floats ofGradient = roughInverseRoot(bend * (gradientError + bend * kSmallResidual)) * evidence;
 
