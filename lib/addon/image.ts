@@ -43,6 +43,8 @@ export interface ImageAddon {
     rows: number,
     target: Uint16Array,
   ): Promise<unknown>;
+  /** Widens 16-bit floats. Infinities become NaN. */
+  widenHalves(halves: Uint16Array, target: Float32Array): Promise<unknown>;
   /** Replaces an area of an RGBA canvas with `patch`, or with `blends` lays it over. No patch clears the area. */
   drawPatch(canvas: Uint8Array, width: number, area: Rectangle, patch?: Uint8Array, blends?: boolean): Promise<unknown>;
 }

@@ -113,6 +113,18 @@ Napi::Value unpackSamples(const Napi::CallbackInfo& info) {
   return runOnPool(info.Env(), work, objectOf(info.Env(), {{"packed", info[0]}, {"target", info[4]}}));
 }
 
+Napi::Value widenHalves(const Napi::CallbackInfo& info) {
+  const auto samples = toSamples(info[0]);
+  const auto* halves = std::get_if<std::span<const uint16_t>>(&samples);
+  const auto target = toFloats(info[1]);
+  require(info.Env(), halves != nullptr && halves->size() == target.size(), "the samples have the wrong size");
+  const auto work = [source = *halves, target](const std::atomic<bool>&) {
+    image::widenHalves(source, target.data());
+    return Finish();
+  };
+  return runOnPool(info.Env(), work, objectOf(info.Env(), {{"halves", info[0]}, {"target", info[1]}}));
+}
+
 Napi::Value drawPatch(const Napi::CallbackInfo& info) {
   const size_t width = toSize(info[1], 1);
   const auto fields = toObject(info[2]);
@@ -138,6 +150,7 @@ Napi::Object imageExports(Napi::Env env) {
   define(exports, "measureBand", measureBand);
   define(exports, "mapToBytes", mapToBytes);
   define(exports, "unpackSamples", unpackSamples);
+  define(exports, "widenHalves", widenHalves);
   define(exports, "drawPatch", drawPatch);
   return exports;
 }

@@ -12,6 +12,8 @@ namespace {
 
 constexpr size_t kMaxPoints = 65536;
 constexpr double kTailShare = 0.001;
+constexpr double kSpotShare = 0.025;
+constexpr double kSpotRatio = 16;
 // The median of nine narrows pure noise to 0.41 of its spread, and a picture hardly at all.
 constexpr double kNoiseRatio = 2;
 
@@ -74,18 +76,35 @@ std::optional<Band> spreadOf(const std::vector<Point>& points, double Point::*fi
   return band.low < band.high ? std::optional(band) : std::nullopt;
 }
 
+double spanOf(const Band& band) { return band.high - band.low; }
+
+// The values in and near `smooth`, a spread of the medians.
+Band bandAround(const std::vector<Point>& points, const Band& smooth) {
+  const double span = spanOf(smooth);
+  const auto isNear = [&](double value) { return value >= smooth.low - span && value <= smooth.high + span; };
+  Band band = spreadOf(points, &Point::value, kTailShare, isNear).value_or(smooth);
+  band.isNoise = spanOf(band) > kNoiseRatio * span;
+  return band;
+}
+
 std::optional<Band> bandOf(const std::vector<Point>& points) {
-  const auto all = spreadOf(points, &Point::value, 0, [](double) { return true; });
+  const auto isAny = [](double) { return true; };
+  const auto all = spreadOf(points, &Point::value, 0, isAny);
   if (!all) return std::nullopt;
   // Saturated areas and "no data" hold the lowest or the highest value, and may be of any size.
   const auto isInside = [&](double value) { return value > all->low && value < all->high; };
   const auto smooth = spreadOf(points, &Point::median, kTailShare, isInside);
-  if (!smooth) return all;
-  const double span = smooth->high - smooth->low;
-  const auto isNear = [&](double value) { return value >= smooth->low - span && value <= smooth->high + span; };
-  Band band = spreadOf(points, &Point::value, kTailShare, isNear).value_or(*smooth);
-  band.isNoise = band.high - band.low > kNoiseRatio * span;
-  return band;
+  if (!smooth) return Band{all->low, all->high, !spreadOf(points, &Point::median, kTailShare, isAny)};
+
+  const Band band = bandAround(points, *smooth);
+  if (band.isNoise) {
+    // Where all else is noise, single bright pixels are the picture: stars, or fine particles.
+    const Band wide = spreadOf(points, &Point::value, kTailShare, isInside).value_or(band);
+    return Band{wide.low, wide.high, spanOf(wide) < kNoiseRatio * spanOf(band)};
+  }
+  // A small spot must not take nearly all gray levels from the picture around it.
+  const Band bulk = bandAround(points, spreadOf(points, &Point::median, kSpotShare, isInside).value_or(*smooth));
+  return !bulk.isNoise && spanOf(band) > kSpotRatio * spanOf(bulk) ? bulk : band;
 }
 
 template <typename T>
@@ -121,6 +140,15 @@ void unpackSamples(const uint8_t* packed, int bits, size_t rowSamples, size_t ro
       pendingBits -= bits;
       *samples++ = static_cast<uint16_t>(pending >> pendingBits & mask);
     }
+  }
+}
+
+void widenHalves(std::span<const uint16_t> halves, float* floats) {
+  for (const uint16_t half : halves) {
+    const int exponent = half >> 10 & 0x1f;
+    const auto fraction = static_cast<float>(half & 0x3ff);
+    const float size = exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(fraction + 1024, exponent - 25);
+    *floats++ = exponent == 0x1f ? std::nanf("") : (half >> 15) != 0 ? -size : size;
   }
 }
 

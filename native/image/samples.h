@@ -36,4 +36,7 @@ size_t mapToBytes(const Samples& samples, double black, double white, uint8_t* b
 // Widens samples of 1 to 16 bits, packed from the highest bit of each byte down. Each row starts on a new byte.
 void unpackSamples(const uint8_t* packed, int bits, size_t rowSamples, size_t rows, uint16_t* samples);
 
+// Widens 16-bit floats. Infinities become NaN.
+void widenHalves(std::span<const uint16_t> halves, float* floats);
+
 }  // namespace vkof::image

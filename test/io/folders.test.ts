@@ -1,6 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { holdsFrames } from '../../lib/io/frames/folder-listing.js';
+import { listPairs } from '../../lib/io/frames/pairs.js';
 import { readFrames } from '../../lib/io/index.js';
 import { scratchFolders } from '../support/cli.js';
 import { bytesOf, drain, panningFrames, pgmOf, pixelsOf } from './fixtures.js';
@@ -61,4 +63,51 @@ test('a broken link is an error, not a gap', async () => {
 test('two copies of each frame, and no frames at all, are refused', async () => {
   await expectFrames(folderOf(['1.pgm', '1.png', '2.pgm', '2.png']).root, 0, /1.pgm and 1.png look like one frame/);
   await expectFrames(scratch().root, 0, /holds no images/);
+});
+
+test('several series are refused, and a pattern chooses one or joins them', async () => {
+  const { root } = folderOf(['flow_1.pgm', 'flow_2.pgm', 'img_1.pgm', 'img_2.pgm', 'img_3.pgm']);
+  const listed = /2 series of images: img_\*.pgm \(3 files from img_1.pgm\), flow_\*.pgm .*--match.*--pairs/;
+  await expectFrames(root, 0, listed);
+  const matching = async (match) => drain(readFrames(root, { match }));
+  expect(pixelsOf((await matching('img_*')).items)).toEqual(pixelsOf(frames.slice(2)));
+  expect(pixelsOf((await matching('*')).items)).toEqual(pixelsOf(frames));
+  expect((await matching('*.pgm')).error).toMatch(listed);
+  expect((await matching('x*')).error).toMatch(/fits none of its images, which are flow_1.pgm/);
+});
+
+test.each([
+  [['0.pgm', '1.pgm', '2.pgm', '5.pgm'], /missing frame numbers: 3, 4;/],
+  [['0.pgm', '1.pgm', 'cover.pgm'], /left out cover.pgm, with no frame number/],
+  [['0.pgm', '1.pgm', '2.pgm', 'thumb_64.pgm'], /left out thumb_64.pgm, named unlike the frames/],
+])('%j gives a notice', async (names, notice) => {
+  const notices = [];
+  await drain(readFrames(folderOf(names).root, { onNotice: (text) => notices.push(text) }));
+  expect(notices).toEqual([expect.stringMatching(notice)]);
+});
+
+test.each([[['a.mp4', 'b.avi']], [['v1.mp4', 'v1.jpg', 'v2.mp4', 'v2.jpg']], [['run/a.mp4']]])(
+  'a folder of %j is sent to --recursive',
+  async (names) => {
+    await expectFrames(folderOf(names).root, 0, /--recursive/);
+  },
+);
+
+test('a folder is taken two by two, or refused', async () => {
+  const dir = folderOf(['0_a.pgm', '0_b.pgm', '1_a.pgm', '1_b.pgm', 'cover.pgm']);
+  const notices = [];
+  const pairs = await listPairs(dir.root, { onNotice: (text) => notices.push(text) });
+  expect(pairs).toEqual([0, 1].map((scene) => [dir.path(`${scene}_a.pgm`), dir.path(`${scene}_b.pgm`)]));
+  expect(notices).toEqual([expect.stringMatching(/left out cover.pgm/)]);
+  dir.write('2_a.pgm', 'x');
+  await expect(listPairs(dir.root)).rejects.toThrow(/2_a.pgm has no partner/);
+  expect(await listPairs(dir.root, { match: '[01]*' })).toEqual(pairs);
+});
+
+test.each([
+  [['1.png', '2.png', 'notes.txt'], undefined, true],
+  [['1.png', 'cover.jpg', 'logo.png', '.2.png'], undefined, false],
+  [['flow_1.jpg', 'flow_2.jpg'], 'img_*', false],
+])('whether %j with the pattern %s are frames', (names, match, expected) => {
+  expect(holdsFrames(names, match)).toBe(expected);
 });

@@ -1,11 +1,15 @@
 import fc from 'fast-check';
+import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { FlowField } from '../../lib/field/flow-field.js';
 import { checkFrame } from '../../lib/field/frame.js';
+import { expectImage } from '../../lib/io/images/inspect.js';
 import { readFlow, readFrame, readFrames, writeFlow } from '../../lib/io/index.js';
+import { withInputFile } from '../../lib/io/input-file.js';
 import { decodeName, systemPath } from '../../lib/io/paths.js';
 import { scratchFolders } from '../support/cli.js';
 import { bytesOf, lopsidedField, panningFrames, pgmOf, y4mOf } from './fixtures.js';
+import { tiffOf } from './tiff-files.js';
 
 const dir = scratchFolders()();
 const RUNS = { seed: 20, numRuns: 300 };
@@ -66,6 +70,37 @@ test.each([
     const { width, height, data, format } = await readFrame(path);
     expect(checkFrame('frame', { width, height, data }).format).toBe(format);
   });
+});
+
+test.each([
+  ['TIFF', (frames) => tiffOf(frames)],
+  [
+    'packed BigTIFF',
+    (frames) =>
+      tiffOf(
+        frames.map((frame) => ({ ...frame, bits: 12 })),
+        { isBig: true },
+      ),
+  ],
+  [
+    'WebP',
+    (frames) => {
+      const raw = { width: 4, height: 4, channels: 1, pageHeight: 2 };
+      return sharp(bytesOf(...frames.map(({ data }) => data)), { raw })
+        .webp({ lossless: true })
+        .toBuffer();
+    },
+  ],
+])('the %s stack reader', async (_, make) => {
+  await fuzz(await make(panningFrames(2, 4, 2)), (path) =>
+    withInputFile(path, async (file) => {
+      const { length, decode } = await expectImage(file);
+      for (let index = 0; index < length; index++) {
+        const { width, height, format, data } = await decode(file, index);
+        expect(data.length).toBe(width * height * (format === 'rgb' ? 3 : 1));
+      }
+    }),
+  );
 });
 
 test('the Y4M reader', async () => {

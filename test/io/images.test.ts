@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { readFrame } from '../../lib/io/index.js';
+import { readFlow, readFrame, writeFlow } from '../../lib/io/index.js';
 import { ffmpeg, hasFfmpeg, hasOpenCv, hasSamples, python, SAMPLES, scratchFolders } from '../support/cli.js';
-import { bytesOf, largestDifference, panningFrames, pgmOf } from './fixtures.js';
+import { bytesOf, largestDifference, lopsidedField, panningFrames, pgmOf, pixelsOf } from './fixtures.js';
 
 const scratch = scratchFolders();
 const [frame] = panningFrames(1, 33, 17);
@@ -36,6 +36,7 @@ describe('PNM', () => {
     ['P6\n99999 2\n255\n', /its size is 99999×2/],
     ['P5\n1 1\n0\nA', /maximum value is 0/],
     ['P2\n2 1\n9\n1 x', /a sample is missing/],
+    ['P2 1 1 9 1\nP2 1 1 9 2', /several images/],
     ['P5\n# and nothing else', /the width is missing/],
   ])('%j is refused', async (content, message) => {
     await expect(readFrame(scratch().write('a.pgm', content))).rejects.toThrow(message);
@@ -71,6 +72,7 @@ describe('an image gives the pixels of a clean one', () => {
     const bytes = ffmpeg(dir.root, `-i a.pgm -vf format=rgb24 -c:v ${type === 'tga' ? 'targa' : type} -f image2pipe -`);
     const picture = await readFrame(dir.write(`-%d*.${type}`, bytes));
     expect(largestDifference(picture.data, asRgb(frame))).toBe(0);
+    if (type !== 'tga') expect(await readFrame(bytes)).toEqual(picture);
   });
 
   test.skipIf(!hasOpenCv())('a TIFF of floats from 0 to 1', async () => {
@@ -78,6 +80,46 @@ describe('an image gives the pixels of a clean one', () => {
     dir.write('a.pgm', pgmOf(frame));
     python(dir.root, "cv2.imwrite('a.tif', cv2.imread('a.pgm', 0).astype('f4') / 255)");
     expect(largestDifference(asRgb(await readFrame(dir.path('a.tif'))), asRgb(frame))).toBeLessThanOrEqual(1);
+  });
+});
+
+describe('bytes in place of a path', () => {
+  test('give the same frame, and are left as they were', async () => {
+    const file = bytesOf('..P5 2 1 1023\n\x02\0\x03\xff');
+    const view = new Uint8Array(file).subarray(2);
+    expect([...(await readFrame(view)).data]).toEqual([128, 255]);
+    expect([...view]).toEqual([...file.subarray(2)]);
+    expect(largestDifference((await readFrame(await source().png().toBuffer())).data, asRgb(frame))).toBe(0);
+  });
+
+  test('give the same flow', async () => {
+    const dir = scratch();
+    await writeFlow(dir.path('a.flo'), lopsidedField());
+    expect(await readFlow(new Uint8Array(dir.read('a.flo')))).toEqual(lopsidedField());
+  });
+
+  test.each([
+    [new Uint8Array(0), 'ERR_INPUT', /empty/],
+    [bytesOf('a.png'), 'ERR_INPUT', /the 5 bytes given: it is not an image/],
+    [new ArrayBuffer(4), 'ERR_VALIDATION', /or a Uint8Array/],
+  ])('are refused if they are no file: %#', async (bytes, code, message) => {
+    await expect(readFrame(bytes)).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
+  });
+});
+
+describe.each([false, true])('a JPEG without its end marker, progressive: %s', (progressive) => {
+  const encode = () => source().resize(100, 60).jpeg({ progressive }).toBuffer();
+
+  test.each([1, 2])('is whole if it lacks only %i bytes', async (count) => {
+    const whole = await encode();
+    expect(pixelsOf([await readFrame(whole.subarray(0, -count))])).toEqual(pixelsOf([await readFrame(whole)]));
+  });
+
+  test('is refused if it lacks more, even just whole scans', async () => {
+    const whole = await encode();
+    for (const end of [-6, -200, whole.lastIndexOf(bytesOf('\xff\xc4'))]) {
+      await expect(readFrame(whole.subarray(0, end))).rejects.toThrow(/cut short/);
+    }
   });
 });
 

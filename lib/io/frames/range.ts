@@ -83,10 +83,16 @@ function joinBands(bands: readonly Band[]): Levels {
   }, main);
 }
 
-/** Rounds a band outwards to coarse steps, so that similar frames mostly get the same one. */
-function roundOutwards(band: Levels, minStep: number): Levels {
-  const step = Math.max(minStep, 2 ** Math.floor(Math.log2(spanOf(band) / 4)));
-  return { low: Math.floor(band.low / step) * step, high: Math.ceil(band.high / step) * step };
+/** Rounds a band outwards to round numbers, so that similar frames mostly get the same one. */
+function roundOutwards({ low, high }: Levels, minStep: number): Levels {
+  const largest = (high - low) / 8;
+  const power = 10 ** Math.floor(Math.log10(largest));
+  const step = Math.max(minStep, power * ([5, 2].find((factor) => factor * power <= largest) ?? 1));
+  // Without the rounding, 3 × 0.1 would be told as 0.30000000000000004.
+  const [from, to] = [Math.floor(low / step), Math.ceil(high / step)].map((steps) =>
+    Number((steps * step).toPrecision(15)),
+  );
+  return from < to ? { low: from, high: to } : { low, high };
 }
 
 /** Whether a band makes fair use of a type's range: a quarter of it, or a sixteenth for 10 bits, which may be dark. */

@@ -40,7 +40,8 @@ async function convert(
   const input = file.isInMemory ? await readEncodedImage(file) : undefined;
   const args = (url: string): string[] => [
     ...['-protocol_whitelist', input ? 'pipe' : 'file', '-max_pixels', String(MAX_FRAME_PIXELS)],
-    ...['-f', ...demuxer, '-i', input ? 'pipe:0' : url, '-frames:v', '1', ...output, 'pipe:1'],
+    ...['-f', ...demuxer, ...(input ? ['-frame_size', String(input.length), '-i', 'pipe:0'] : ['-i', url])],
+    ...['-frames:v', '1', ...output, 'pipe:1'],
   ];
   let storedAs = '';
   const onLog = ({ text }: LogLine): void => {

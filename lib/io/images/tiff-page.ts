@@ -62,18 +62,28 @@ async function decodeAsBytes(path: string, { directory, shift }: TiffPage, bits:
   };
 }
 
+/** Reads signed samples or floats of 16 bits, which sharp would clamp and round to unsigned ones. */
+async function decodeAsUnsigned(path: string, { directory, shift }: TiffPage, sampleFormat: number): Promise<Samples> {
+  const relabelled = await directory.extract(new Map([[TAG.sampleFormat, []]]), shift);
+  const { data, width, height, format } = await decodeWithSharp(path, relabelled);
+  const frame = { width, height, format };
+  if (!(data instanceof Uint16Array)) throw inputError(path, 'a TIFF of signed samples must be gray or RGB');
+  if (sampleFormat === SIGNED) {
+    return { ...frame, data: new Int16Array(data.buffer, data.byteOffset, data.length), full: SAMPLE_TYPES.short.full };
+  }
+  const floats = new Float32Array(data.length);
+  await imageAddon().widenHalves(data, floats);
+  return { ...frame, data: floats, full: SAMPLE_TYPES.float.full };
+}
+
 /** Decodes one page of a TIFF file. */
 export async function decodeTiffPage(file: InputFile, page: TiffPage): Promise<Samples> {
   const { directory, shift, isAlone } = page;
   const bits = await directory.number(TAG.bits, 1);
   if ((bits > 8 && bits < 16) || bits === 64) return decodeAsBytes(file.path, page, bits);
-  if (bits === 16 && (await directory.number(TAG.sampleFormat)) === SIGNED) {
-    // sharp would turn negative samples to 0.
-    const asUnsigned = await directory.extract(new Map([[TAG.sampleFormat, []]]), shift);
-    const { width, height, format, data } = await decodeWithSharp(file.path, asUnsigned);
-    if (!(data instanceof Uint16Array)) return { width, height, format, data };
-    const signed = new Int16Array(data.buffer, data.byteOffset, data.length);
-    return { width, height, format, data: signed, full: SAMPLE_TYPES.short.full };
+  const sampleFormat = await directory.number(TAG.sampleFormat);
+  if (bits === 16 && (sampleFormat === SIGNED || sampleFormat === FLOAT)) {
+    return decodeAsUnsigned(file.path, page, sampleFormat);
   }
   return decodeWithSharp(file.path, await (isAlone ? readEncodedImage(file) : directory.extract(new Map(), shift)));
 }

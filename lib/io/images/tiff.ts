@@ -92,8 +92,9 @@ export async function inspectTiff(file: InputFile): Promise<ImageContents> {
   const first = await TiffDirectory.read(file, frames[0].offset);
   const description = await first.text(TAG.description).catch(() => '');
 
-  // MetaMorph, and ImageJ past 4 GiB, write one directory and then every plane's data.
-  const planes = Number(/^ImageJ=.*\nimages=(\d{1,9})/s.exec(description)?.[1] ?? first.count(TAG.metamorphPlanes));
+  // MetaMorph, ImageJ past 4 GiB and tifffile on request write one directory and then every plane's data.
+  const declared = /^ImageJ=.*\nimages=(\d{1,9})|^\{"shape": \[(\d{1,9}),.*"truncated": true/s.exec(description);
+  const planes = Number(declared?.[1] ?? declared?.[2] ?? first.count(TAG.metamorphPlanes));
   const isContiguous = pages.length === 1 && (await first.number(TAG.compression, UNCOMPRESSED)) === UNCOMPRESSED;
   const planeBytes = isContiguous && planes > 1 ? await first.dataLength() : 0;
   // ImageJ's description outlives the stack in a page that another program saved alone.
