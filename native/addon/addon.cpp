@@ -2,6 +2,7 @@
 
 #include "addon/arguments.h"
 #include "addon/cpu_exports.h"
+#include "addon/encode_exports.h"
 #include "addon/environment.h"
 #include "addon/handles.h"
 #include "addon/image_exports.h"
@@ -31,6 +32,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   define(exports, "shutdown", [](const Napi::CallbackInfo& info) { Environment::of(info.Env()).shutdown(); });
   exports.Set("cpu", cpuExports(env));
   exports.Set("image", imageExports(env));
+  exports.Set("encode", encodeExports(env));
   exports.Set("vulkan", vulkanExports(env));
   return exports;
 }
