@@ -1,19 +1,20 @@
 import type { Command } from 'commander';
+import { checkFormatOptions, clampNotice, type FormatOptions, scaleNotice } from '../dataset/format-options.js';
+import { InputGuard } from '../dataset/inputs/guard.js';
 import { chooseFormat, filesOf } from '../io/flow/formats.js';
 import { readFlow } from '../io/flow/read.js';
 import { writeFlow } from '../io/flow/write.js';
 import { printable } from '../io/paths.js';
-import { checkFormatFlags, clampNotice, type FormatFlags, formatOptions, scaleNotice } from './format-options.js';
-import { InputGuard } from './input-guard.js';
+import { formatOptions } from './format-options.js';
 import { type JsonFlag, printJson, printNotice } from './report.js';
 
-interface ConvertFlags extends FormatFlags, JsonFlag {
+interface ConvertFlags extends FormatOptions, JsonFlag {
   quiet?: boolean;
 }
 
 async function convert(input: string, output: string, flags: ConvertFlags): Promise<void> {
   const format = chooseFormat(output, flags.format, { path: 'the output', format: '--format' });
-  checkFormatFlags(flags, format);
+  checkFormatOptions(flags, format);
   const guard = new InputGuard([input]);
   for (const file of filesOf(output, format)) guard.check(file);
   const field = await readFlow(input);

@@ -1,86 +1,102 @@
 import type { Command } from 'commander';
-import type { Clip } from '../io/frames/clip.js';
-import { openClip, openStream } from '../io/frames/open-clip.js';
+import { type DumpEnd, runDump } from '../dataset/dump.js';
+import { STANDARD_INPUT } from '../dataset/inputs/guard.js';
+import { counted } from '../dataset/messages.js';
+import type { DumpOptions, InputResult } from '../dataset/types.js';
 import { printable } from '../io/paths.js';
 import { disablePictureCache } from '../io/sharp.js';
-import { Engine } from './dump/engine.js';
-import { type DumpFlags, dumpOptions } from './dump/flags.js';
-import { Interrupt } from './dump/interrupt.js';
-import { dumpList } from './dump/list.js';
-import { Collector } from './dump/memory.js';
-import { type Mode, settleMode } from './dump/mode.js';
-import { dumpPair } from './dump/pair.js';
-import { Progress } from './dump/progress.js';
-import { emptyOutcome, type Outcome, type Run } from './dump/run.js';
-import { dumpSequence } from './dump/sequence.js';
-import { InputGuard, STANDARD_INPUT } from './input-guard.js';
-import { describeError, exitStatusOf, printError, printJson, usageError } from './report.js';
+import { dumpOptions } from './dump-options.js';
+import { Interrupt } from './interrupt.js';
+import { ProgressDisplay } from './progress.js';
+import { exitStatusFor, type JsonFlag, printError, printJson, usageError } from './report.js';
 
 const EXAMPLES = `
 Examples:
-  vk-optical-flow dump a.png b.png -o ab.flo
-  vk-optical-flow dump clip.mp4 -o flow/
-  vk-optical-flow dump clip.mp4 -o flow.mp4
-  vk-optical-flow dump --list videos.txt -o flow/ --format xy --shard 0/8 --resume`;
+  Two images, and a video as files or as a picture:
+    vk-optical-flow dump a.png b.png -o ab.flo
+    vk-optical-flow dump clip.mp4 -o flow/ --fps 8 --from 1:30 --to 2:00
+    vk-optical-flow dump clip.mp4 -o flow.mp4
+  A tree of videos, as denseflow writes it for mmaction2:
+    vk-optical-flow dump videos/ --recursive -o rawframes/ --layout denseflow --first-index 1 --save-frames
+  A labelled list, as one float16 array for each clip:
+    vk-optical-flow dump --list trainlist01.txt --root UCF-101/ --keep-tree -o flow/ --format npy --stack --half
+  One of eight parts of a table, on every GPU:
+    vk-optical-flow dump --list videos.csv -o flow/ --format xy --shard 0/8 --device all --resume
+  Separate pairs, such as KITTI's:
+    vk-optical-flow dump image_2/ --pairs -o flow/ --format kitti`;
 
-function openInput(input: string, { flags, signal, progress }: Run): Promise<Clip> {
-  const options = {
-    allowDamage: flags.allowDamage,
-    signal,
-    allowPipe: true,
-    onNotice: (text: string) => progress.notice(text),
+interface DumpFlags extends DumpOptions, JsonFlag {
+  quiet?: boolean;
+}
+
+function labelOf(inputs: readonly string[], { recursive, pairs }: DumpOptions): string | undefined {
+  if (inputs.length !== 1 || recursive || pairs) return undefined;
+  return inputs[0] === STANDARD_INPUT ? 'standard input' : printable(inputs[0]);
+}
+
+/** What the run did, in a line or two. */
+function closingLines({ mode, result }: DumpEnd, label: string | undefined, pace: string): string[] {
+  const { pairs, skipped, output, files, globalFlow, inputs } = result;
+  if (mode === 'many') {
+    if (!inputs || (result.error && pairs === 0)) return [];
+    return [
+      `${counted(inputs.length, 'input')}: ${counted(pairs, 'pair')} written, ${skipped} finished before${pace && `,${pace}`}`,
+    ];
+  }
+  if (mode === 'pair') {
+    const motion = globalFlow ? [`global flow: ${globalFlow.x.toFixed(2)}, ${globalFlow.y.toFixed(2)} px`] : [];
+    return files ? [...motion, `wrote ${printable(files.join(', '))}`] : [];
+  }
+  const notes = [
+    pairs > 0 ? `wrote ${counted(pairs, 'pair')} to ${printable(output)}${pace}` : [],
+    skipped > 0 ? `${counted(skipped, 'pair')} finished before` : [],
+  ].flat();
+  return notes.length > 0 ? [`${label}: ${notes.join('; ')}`] : [];
+}
+
+async function dump(inputs: string[], { json, quiet, ...options }: DumpFlags): Promise<void> {
+  if (inputs.includes('')) throw usageError("an input's name is empty");
+  const label = labelOf(inputs, options);
+  const display = new ProgressDisplay(quiet, label, options.pairs ? 'inputs' : 'clips');
+  const onInput = ({ error, line }: InputResult): void => {
+    // What stops the whole run is printed at its end.
+    if (!error || exitStatusFor(error) !== 2) return;
+    display.clear();
+    printError(error.message + (line === undefined ? '' : ` (line ${line} of the list)`));
   };
-  if (input !== STANDARD_INPUT && input !== '/dev/stdin') return openClip(input, options);
-  if (process.stdin.isTTY) throw usageError('standard input is a terminal; pipe Y4M into it, or name a file');
-  return openStream('standard input', process.stdin, options);
-}
-
-async function perform(run: Run, mode: Mode, inputs: readonly string[], outcome: Outcome): Promise<void> {
-  await run.engine.loadHint();
-  if (run.flags.list !== undefined) return dumpList(run, run.flags.list, outcome);
-  if (mode === 'pair') return dumpPair(run, inputs, outcome);
-  const clip = await openInput(inputs[0], run);
-  return dumpSequence(run, clip, outcome, { label: printable(clip.path), asVideo: mode === 'video' });
-}
-
-async function dump(inputs: string[], flags: DumpFlags): Promise<void> {
-  const { mode, format } = settleMode(inputs, flags);
-  const progress = new Progress(flags.quiet);
-  const engine = new Engine(flags, progress);
-  const { grid, level, backward, cost, globalFlow } = engine.config;
-  const guard = new InputGuard([...inputs, ...[flags.hint, flags.list].filter((path) => path !== undefined)]);
   disablePictureCache();
   const interrupt = new Interrupt();
-  const { signal } = interrupt;
-  const outcome = emptyOutcome(flags.output);
   try {
-    const contents = { format, backward, cost, globalFlow };
-    await perform(
-      { flags, contents, engine, progress, collector: new Collector(), guard, signal },
-      mode,
-      inputs,
-      outcome,
-    );
-  } catch (error) {
-    // Ctrl-C reaches ffmpeg too, and what follows from that is not the input's fault.
-    const advice = mode === 'folder' || mode === 'list' ? '; run it again with --resume to finish' : '';
-    const stopped = { code: 'ERR_INTERRUPTED', message: `stopped by ${interrupt.received}${advice}` };
-    outcome.error = signal.aborted ? stopped : describeError(error);
-    progress.clear();
-    printError(outcome.error.message);
-    process.exitCode = exitStatusOf(error);
+    const { signal } = interrupt;
+    const end = await runDump(inputs, {
+      ...options,
+      signal,
+      onInput,
+      onNotice: display.notice,
+      onProgress: display.update,
+    });
+    const { mode, result } = end;
+    if (end.failure && signal.aborted) {
+      const advice = mode === 'folder' || mode === 'many' ? '; run it again with --resume to finish' : '';
+      result.error = { code: 'ERR_INTERRUPTED', message: `stopped by ${interrupt.received}${advice}` };
+    }
+    for (const line of closingLines(end, label, display.pace(result.backend))) display.notice(line);
+    display.clear();
+    if (result.error) {
+      printError(result.error.message);
+      process.exitCode = exitStatusFor(result.error);
+    }
+    if (json) printJson(result);
+  } finally {
+    interrupt.release();
   }
-  await engine.session?.close();
-  const { backend = null, device = null, ...rest } = outcome;
-  if (flags.json) printJson({ backend, device, reason: engine.session?.reason, format, grid, level, ...rest });
-  interrupt.release();
 }
 
 /** Defines `dump`. */
 export function define(command: Command): void {
   command
-    .description('compute flow for two images, a video, a folder of frames or a list of those')
-    .argument('[input...]', 'two images; or a video, a folder of frames, or - for Y4M on standard input')
+    .description('compute flow for two images, a video, a folder of frames, or a whole data set')
+    .argument('[input...]', 'two images; videos or folders of frames; or - for Y4M on standard input')
     .addHelpText('after', EXAMPLES)
     .action(dump);
   for (const [heading, options] of Object.entries(dumpOptions())) {

@@ -23,13 +23,16 @@ function parseGrid(text: string): Grid {
   throw new InvalidArgumentError(`Allowed choices are ${GRIDS.join(', ')}.`);
 }
 
+/** A parser for a GPU's index, or a part of its name. */
+export function parseDevice(text: string): number | string {
+  return /^\d+$/.test(text) ? Number(text) : text;
+}
+
 // None has a default here: the session fills those in.
 const SESSION_FLAGS = {
   backend: () => new Option('--backend <name>', 'where to compute; by default, auto').choices(BACKEND_CHOICES),
   device: () =>
-    new Option('--device <index|name>', 'a GPU\'s index in "devices", or a part of its name').argParser((text) =>
-      /^\d+$/.test(text) ? Number(text) : text,
-    ),
+    new Option('--device <index|name>', 'a GPU\'s index in "devices", or a part of its name').argParser(parseDevice),
   grid: () => new Option('--grid <pixels>', 'the side of a cell: 1, 2, 4 or 8; by default, 4').argParser(parseGrid),
   level: () => new Option('--level <level>', 'quality against speed; by default, medium').choices(LEVELS),
   threads: () => new Option('--threads <count>', 'threads of the CPU back end').argParser(integerFrom(1)),
@@ -53,7 +56,7 @@ const SESSION_FLAGS = {
 export type SessionFlag = keyof typeof SESSION_FLAGS;
 
 /** Every session option that has a flag. */
-export const SESSION_FLAG_NAMES = Object.keys(SESSION_FLAGS) as SessionFlag[];
+const SESSION_FLAG_NAMES = Object.keys(SESSION_FLAGS) as SessionFlag[];
 
 /** The flags for these session options, for `command.addOption`. */
 export function sessionOptions(...names: SessionFlag[]): Option[] {
@@ -64,9 +67,4 @@ export function sessionOptions(...names: SessionFlag[]): Option[] {
 export function sessionSettings(flags: FlowSettings): FlowSettings {
   const given = SESSION_FLAG_NAMES.filter((name) => flags[name] !== undefined);
   return Object.fromEntries(given.map((name) => [name, flags[name]]));
-}
-
-/** The flag for an option's name, such as --hint-grid for hintGrid. */
-export function flagOf(option: string): string {
-  return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }

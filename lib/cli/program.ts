@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { VERSION } from '../version.js';
 import { describeError, exitStatusOf, printError, printJson } from './report.js';
 
 /** A command's file: it gives the command its description, arguments, options and action. */
@@ -18,10 +18,9 @@ const COMMANDS = new Map<string, () => Promise<CommandModule>>([
 ]);
 
 async function buildProgram(wanted: string | undefined): Promise<Command> {
-  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const program = new Command('vk-optical-flow')
     .description('Optical flow on NVIDIA and ARM hardware through Vulkan, or on the CPU')
-    .version(version)
+    .version(VERSION)
     .enablePositionalOptions()
     .exitOverride();
   for (const [name, load] of COMMANDS) {

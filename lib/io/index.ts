@@ -2,7 +2,7 @@ export { type Comparison, compare } from '../field/compare.js';
 export { type ColorOptions, type ColorPicture, colorize } from './flow/color.js';
 export type { FlowFormat } from './flow/formats.js';
 export { readFlow } from './flow/read.js';
-export { type WriteOptions, type Written, writeFlow } from './flow/write.js';
+export { encodeFlow, type WriteOptions, type Written, writeFlow, type XyFiles } from './flow/write.js';
 export { readFrame, readPair } from './frames/image.js';
 export type { RangeOptions, SampleRange } from './frames/range.js';
 export { type IndexedFrame, probe, type ReadFramesOptions, readFrames, type SourceInfo } from './frames/read-frames.js';

@@ -6,6 +6,15 @@ import { decodeName, inFolder, systemPath } from './paths.js';
 /** The names of files still being written. One that stays behind is the litter of a killed process. */
 export const TEMPORARY_NAME = /^\.vk-optical-flow-[a-z0-9-]+\.tmp$/;
 
+// The random part keeps apart hosts that share a folder, and containers that share a process id.
+const TEMPORARY_PREFIX = `.vk-optical-flow-${process.pid}-${Math.random().toString(36).slice(2)}`;
+let temporaries = 0;
+
+/** A new name in `folder` for a file that is being written. */
+export function temporaryPath(folder: string): string {
+  return inFolder(folder, `${TEMPORARY_PREFIX}-${temporaries++}.tmp`);
+}
+
 /** A file that takes its real name only once it is whole. */
 export interface PendingFile {
   /** Where to write. */
@@ -25,11 +34,7 @@ export async function beginFile(path: string): Promise<PendingFile> {
     return { path, inPlace: true, commit: async () => {}, discard: async () => {} };
   }
   const target = existing ? decodeName(await realpath(systemPath(path), 'buffer')) : path;
-  // The random part keeps apart hosts that share a folder, and containers that share a process id.
-  const temporary = inFolder(
-    dirname(target),
-    `.vk-optical-flow-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`,
-  );
+  const temporary = temporaryPath(dirname(target));
   return {
     path: temporary,
     inPlace: false,
@@ -38,10 +43,11 @@ export async function beginFile(path: string): Promise<PendingFile> {
   };
 }
 
-// FileHandle.writeFile would return to the event loop after every 512 KiB.
-async function writeAll(handle: FileHandle, bytes: Uint8Array): Promise<void> {
+/** Writes all of `bytes`. FileHandle.writeFile would return to the event loop after every 512 KiB. */
+export async function writeAll(handle: FileHandle, bytes: Uint8Array, position?: number): Promise<void> {
   for (let written = 0; written < bytes.length; ) {
-    written += (await handle.write(bytes, written)).bytesWritten;
+    written += (await handle.write(bytes, written, undefined, position === undefined ? null : position + written))
+      .bytesWritten;
   }
 }
 

@@ -20,13 +20,17 @@ export function expectPath(field: string, path: FilePath): string {
 /** Decodes a name so that {@link systemPath} gives the same bytes back, whether or not they are UTF-8. */
 export function decodeName(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
-  let name = '';
+  return bytes.toString('latin1').replace(/[\x80-\xff]+/g, (run) => decodeRun(Buffer.from(run, 'latin1')));
+}
+
+function decodeRun(bytes: Buffer): string {
+  let text = '';
   for (let at = 0; at < bytes.length; ) {
-    const length = [1, 2, 3, 4].find((count) => isUtf8(bytes.subarray(at, at + count)));
-    name += length ? bytes.toString('utf8', at, at + length) : String.fromCharCode(RAW_BYTE_BASE + bytes[at]);
+    const length = [2, 3, 4].find((count) => isUtf8(bytes.subarray(at, at + count)));
+    text += length ? bytes.toString('utf8', at, at + length) : String.fromCharCode(RAW_BYTE_BASE + bytes[at]);
     at += length ?? 1;
   }
-  return name;
+  return text;
 }
 
 /** Whether a path holds bytes that are not UTF-8. */
@@ -36,8 +40,12 @@ export function hasRawBytes(path: string): boolean {
 
 /** A path as `node:fs` needs it. */
 export function systemPath(path: string): string | Buffer {
-  if (!hasRawBytes(path)) return path;
-  const parts = path.split(RAW_BYTE);
+  return hasRawBytes(path) ? encodeName(path) : path;
+}
+
+/** The bytes from which {@link decodeName} made a name. */
+export function encodeName(name: string): Buffer {
+  const parts = name.split(RAW_BYTE);
   return Buffer.concat(
     parts.map((part, index) => (index % 2 ? Buffer.of(part.charCodeAt(0) - RAW_BYTE_BASE) : Buffer.from(part))),
   );

@@ -2,7 +2,6 @@ import { extname } from 'node:path';
 import { type Ffmpeg, startFfmpeg } from './ffmpeg.js';
 import { outputError, writing } from './file-errors.js';
 import { beginFile, type PendingFile } from './output-file.js';
-import type { Picture } from './sharp.js';
 
 // Each container gets ffmpeg's default encoder for it. H.264 and VP9 heed -crf; MPEG-4, the fall-back, heeds -q.
 const OPTIONS_BY_EXTENSION = new Map([
@@ -45,8 +44,8 @@ export class VideoWriter {
     });
   }
 
-  /** Adds a frame, in the order of the calls, and resolves once the encoder has taken it. */
-  async write({ data }: Picture): Promise<void> {
+  /** Adds a frame's rgb pixels, in the order of the calls, and resolves once the encoder has taken it. */
+  async write(data: Uint8Array): Promise<void> {
     const broken = await new Promise((resolve) => this.ffmpeg.child.stdin.write(data, resolve));
     if (broken) throw outputError(this.path, (await this.ffmpeg.ended) ?? 'ffmpeg ended early');
   }

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { readFlow } from '../../lib/io/index.js';
+import { resultsIn } from '../dataset/fixtures.js';
 import { panningFrames, pgmOf, y4mOf } from '../io/fixtures.js';
 import { CLI, type Scratch, scratchFolders } from '../support/cli.js';
 import { type DriverOptions, driverMissing, type Profiles, runOnDriver } from '../support/driver.js';
@@ -48,6 +49,24 @@ describe.skipIf(driverMissing)('dump on the test driver', () => {
     await succeeds(run);
     expect((await run).stats).toMatchObject([{ uploads: 9, executes: 8 }]);
     expectMotion(await readFlow(dir.path('out/000007.flo')), 2, -1);
+  });
+
+  test.each(['all', '0,2'])('--device %s spreads clips over the GPUs that can serve', async (devices) => {
+    const dir = inputs();
+    const clips = [0, 1, 2, 3].map((clip) => dir.write(`${clip}.y4m`, y4mOf(frames.slice(clip, clip + 3))));
+    const run = dump(dir, ['rtx4090', 't4', 'a100'], `${clips.join(' ')} -o out --jobs 2 --device ${devices}`);
+    const result = (await succeeds(run)).json();
+    expect(result.inputs.map(({ input }) => input)).toEqual(clips);
+    expect([result.inputs[0], result.inputs[2]]).toMatchObject([
+      { device: expect.stringMatching(/4090/), deviceIndex: 0 },
+      { device: expect.stringMatching(/A100/), deviceIndex: 2 },
+    ]);
+    await succeeds(dump(dir, 'rtx4090', `${clips.join(' ')} -o one --jobs 1`));
+    expect(resultsIn(dir)).toEqual(resultsIn(dir, 'one'));
+  });
+
+  test('--device all with no usable GPU exits with 3', async () => {
+    await fails(dump(inputs(), 't4', 'clip.y4m -o out --device all'), 3, /no usable device.*\n.*T4/);
   });
 
   test('temporal hints are on in a clip, unless turned off', async () => {

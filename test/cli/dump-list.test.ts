@@ -1,9 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { symlinkSync } from 'node:fs';
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { parseList } from '../../lib/cli/dump/list-file.js';
-import { nameSubfolders } from '../../lib/cli/dump/subfolders.js';
 import { bytesOf, panningFrames, pgmOf, y4mOf } from '../io/fixtures.js';
 import { canRun, scratchFolders } from '../support/cli.js';
 import { fails, numbered, RECORD, succeeds } from './fixtures.js';
@@ -16,69 +13,6 @@ function dataSet(paths: string[]) {
   dir.write('list.txt', paths.join('\n'));
   return dir;
 }
-
-describe('a list file', () => {
-  const text = 'a b.mp4\nvidéos/日本.mp4\n';
-  const utf16 = (value: string) => Buffer.from(value, 'utf16le');
-
-  test.each([
-    ['plain', text],
-    ['with a BOM and CRLF', `\ufeff${text.replaceAll('\n', '\r\n')}`],
-    ['with CR alone and Ctrl-Z', `${text.replaceAll('\n', '\r')}\x1a`],
-    ['with blank lines and comments', `\n# clips\n \t\n${text}\n\n`],
-    ['joined from two with BOMs', '\ufeffa b.mp4\n\ufeffvidéos/日本.mp4'],
-    ['as Explorer copies it', '"a b.mp4" \r\n"vidéos\\日本.mp4"'],
-    ['from find -print0', text.replaceAll('\n', '\0')],
-    ['in UTF-16LE', utf16(`\ufeff${text}`)],
-    ['in UTF-16BE', utf16(`\ufeff${text}`).swap16()],
-    ['in UTF-16LE with no BOM', utf16(text)],
-    ['in UTF-16BE with no BOM', utf16(text).swap16()],
-  ])('%s', (_, content) => {
-    expect(parseList('list', Buffer.from(content)).map(({ plain }) => plain)).toEqual(['a b.mp4', 'vidéos/日本.mp4']);
-  });
-
-  test('that is empty or binary is refused', () => {
-    expect(() => parseList('list', Buffer.from('\ufeff\n\n'))).toThrow(/names no video/);
-    expect(() => parseList('list', bytesOf('\0\0\0\x18ftypisom, and so on for a while'))).toThrow(
-      /line 1 is not a path/,
-    );
-  });
-});
-
-describe('subfolders', () => {
-  test.each([
-    [
-      ['x/a.mp4', 'y/b.MOV', 'take.2'],
-      ['a', 'b', 'take.2'],
-    ],
-    [
-      ['x/a.mp4', 'y/A.mp4', 'z/b.mp4'],
-      ['x_a', 'y_A', 'b'],
-    ],
-    [
-      ['a.mp4', 'a.avi'],
-      ['a_mp4', 'a_avi'],
-    ],
-    [
-      ['x/a', 'y/a', 'x_a'],
-      ['a', 'y_a', 'x_a'],
-    ],
-    [['1/x/a', '2/x/a'], Array(2).fill(expect.stringMatching(/^a_[0-9a-f]{12}$/))],
-  ])('%j get %j', (paths, names) => {
-    expect(nameSubfolders(paths)).toEqual(names);
-  });
-
-  test('are always distinct and inside the output', () => {
-    const part = fc.constantFrom('a', 'A', 'a.mp4', 'a_mp4', 'a_a', '..', '.', '...mp4', '', 'C:', 'n'.repeat(255));
-    const path = fc.array(part, { minLength: 1, maxLength: 3 }).map((parts) => parts.join('/'));
-    const property = fc.property(fc.uniqueArray(path), (paths) => {
-      const names = nameSubfolders(paths);
-      expect(new Set(names.map((name) => name.toLowerCase())).size).toBe(paths.length);
-      for (const name of names) expect(name).toMatch(/^(?!\.+$)[^/:]{1,255}$/);
-    });
-    fc.assert(property, { seed: 4, numRuns: 500 });
-  });
-});
 
 describe('dump --list', () => {
   test('gives each clip the files that it would get alone', async () => {

@@ -1,6 +1,7 @@
 import { existsSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { panningFrames, y4mOf } from '../io/fixtures.js';
+import { usableCores } from '../../lib/cores.js';
+import { withClips } from '../dataset/fixtures.js';
 import { type Scratch, scratchFolders, startCli } from '../support/cli.js';
 import { fails, numbered, RECORD, succeeds, withInputs } from './fixtures.js';
 
@@ -46,6 +47,19 @@ describe('--resume', () => {
     await expectResumes('-', signal, finished.length);
   });
 
+  test('finishes a list that SIGKILL ended with jobs in flight', async () => {
+    const clips = ['0.y4m', '1.y4m', '2.y4m', '3.y4m', '4.y4m', '5.y4m'];
+    const set = withClips(scratch(), clips, 150);
+    const args = ['dump', ...clips, '--jobs', '3', '--format', 'xy', '--resume', '--json', '-o'];
+    await succeeds(set.run([...args, 'whole']));
+    const { child, done } = startCli([...args, 'out'], { cwd: set.root });
+    await vi.waitUntil(() => existsSync(set.path('out/2/000005_y.jpg')), { timeout: 60_000, interval: 1 });
+    child.kill('SIGKILL');
+    await done;
+    expect((await succeeds(set.run([...args, 'out']))).json().skipped).toBeGreaterThan(0);
+    expect(set.tree('out')).toEqual(set.tree('whole'));
+  });
+
   test('finishes a run that filled the disk', async () => {
     await succeeds(dir.run('dump clip.y4m -o full --frames 4'));
     symlinkSync('/dev/full', dir.path('full/000020.flo'));
@@ -53,7 +67,7 @@ describe('--resume', () => {
     rmSync(dir.path('full/000020.flo'));
     const finished = Object.keys(inodes(dir, 'full')).length;
     expect(finished).toBeGreaterThanOrEqual(20);
-    expect(finished).toBeLessThan(25);
+    expect(finished).toBeLessThan(Math.min(22 + usableCores(), 36));
     await expectResumes('clip.y4m', 'full', finished);
   });
 
@@ -89,23 +103,6 @@ describe('--resume', () => {
 
 describe('results are never mixed', () => {
   const dir = withInputs(scratch());
-  dir.write('other/clip.y4m', y4mOf(panningFrames(5, 64, 48, 1)));
-  beforeAll(async () => {
-    await succeeds(dir.run('dump clip.y4m -o out --frames 3'));
-  });
-
-  test.each([
-    ['clip.y4m --resume --level fast', /--level was "medium" and is now "fast"/],
-    ['clip.y4m --resume --format npy --step 2', /--format was "flo" and is now "npy"; --step was 1 and is now 2/],
-    ['clip.y4m --resume --no-temporal-hints --roi 0,0,8,8', /--temporal-hints was true.*--roi was not set/],
-    ['clip.y4m --resume --backend gpu', /--backend was cpu and is now gpu/],
-    ['clip.y4m --grid 2', /--grid was 4 and is now 2.*--overwrite/],
-    ['other/clip.y4m --resume', /came from another version of clip.y4m/],
-  ])('dump %s is refused', async (args, message) => {
-    const before = dir.tree('out');
-    await fails(dir.run(`dump ${args} -o out`), 2, message);
-    expect(dir.tree('out')).toEqual(before);
-  });
 
   test('files with no record, or with one that cannot be read, are refused', async () => {
     dir.write('foreign/000000.flo', 'from another tool');

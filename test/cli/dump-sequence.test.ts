@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { colorize, readFlow, readFrame, readFrames } from '../../lib/io/index.js';
+import { colorize, compare, readFlow, readFrame, readFrames } from '../../lib/io/index.js';
 import { drain, largestDifference, panningFrames, pgmOf, y4mOf } from '../io/fixtures.js';
 import { canRun, ffmpeg, hasFfmpeg, scratchFolders } from '../support/cli.js';
 import { expectMotion, fails, INPUT_NAMES, numbered, RECORD, succeeds, withInputs } from './fixtures.js';
@@ -120,9 +120,15 @@ describe.skipIf(!hasFfmpeg())('video', () => {
   test('gives the same files as its frames do', async () => {
     const dir = withInputs(scratch());
     ffmpeg(dir.root, '-i clip.y4m -c:v ffv1 clip.mkv');
-    await succeeds(dir.run('dump clip.y4m -o y4m --resize 48x'));
-    await succeeds(dir.run('dump clip.mkv -o mkv --resize short:36'));
-    expect(dir.tree('mkv')).toEqual({ ...dir.tree('y4m'), [RECORD]: expect.any(String) });
+    await succeeds(dir.run('dump clip.y4m clip.mkv -o out'));
+    expect(dir.tree('out/clip_mkv')).toEqual({ ...dir.tree('out/clip_y4m'), [RECORD]: expect.any(String) });
+    // ffmpeg resizes the one and sharp the other.
+    await succeeds(dir.run('dump clip.y4m clip.mkv -o small --resize short:36'));
+    const [y4m, mkv] = await Promise.all(
+      ['y4m', 'mkv'].map((type) => readFlow(dir.path(`small/clip_${type}/000003.flo`))),
+    );
+    expectMotion(mkv, 1.5, -0.75);
+    expect(compare(mkv, y4m).endPointError).toBeLessThan(0.05);
   });
 
   test('is written for .mp4, in order, with a frame for each pair, even from an odd and cut input', async () => {

@@ -38,11 +38,13 @@ describe('the program', () => {
     await fails(run, 1, /cannot write to standard output/);
   });
 
-  test('loads sharp only for pictures', async () => {
+  test('loads sharp only to read pictures', async () => {
     const dir = withInputs(scratch());
     const env = { NODE_DEBUG: 'esm,module' };
-    expect((await succeeds(dir.run('dump a.pgm b.pgm -o f.flo', { env }))).stderr).not.toContain('node_modules/sharp');
-    expect((await succeeds(dir.run('convert f.flo f.png', { env }))).stderr).toContain('node_modules/sharp');
+    expect((await succeeds(dir.run('dump a.pgm b.pgm -o f.png --format kitti', { env }))).stderr).not.toContain(
+      'node_modules/sharp',
+    );
+    expect((await succeeds(dir.run('convert f.png f.flo', { env }))).stderr).toContain('node_modules/sharp');
   });
 });
 

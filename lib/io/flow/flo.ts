@@ -1,13 +1,12 @@
 import { FlowField } from '../../field/flow-field.js';
 import { checkDeclaredSize, inputError } from '../file-errors.js';
 import { checkLength, type InputFile } from '../input-file.js';
-import { littleEndianBytes, markUnknown, toHostOrder } from './numbers.js';
+import { markUnknown, toHostOrder } from './numbers.js';
 
 /** The first bytes of a Middlebury .flo file. */
 export const FLO_MARK = 'PIEH';
 
 const HEADER_BYTES = 12;
-const UNKNOWN = 1e10;
 
 /** Reads a Middlebury .flo file. */
 export async function decodeFlo(file: InputFile): Promise<FlowField> {
@@ -17,13 +16,13 @@ export async function decodeFlo(file: InputFile): Promise<FlowField> {
   checkDeclaredSize(file.path, width, height);
   checkLength(file, HEADER_BYTES + 8 * width * height, `a ${width}×${height} .flo`);
   const vectors = new Float32Array(toHostOrder(await file.read(HEADER_BYTES, 8 * width * height), 4, true));
-  return new FlowField({ width, height, vectors: markUnknown(vectors, Number.NaN) });
+  return new FlowField({ width, height, vectors: markUnknown(vectors) });
 }
 
-/** The bytes of a .flo file. A field that is `complete`, with no unknown vector, is not copied. */
-export function encodeFlo({ width, height, vectors }: FlowField, complete: boolean): Buffer[] {
+/** The start of a .flo file. */
+export function floHeader(width: number, height: number): Buffer {
   const header = Buffer.alloc(HEADER_BYTES, FLO_MARK);
   header.writeInt32LE(width, 4);
   header.writeInt32LE(height, 8);
-  return [header, littleEndianBytes(complete ? vectors : markUnknown(vectors.slice(), UNKNOWN))];
+  return header;
 }

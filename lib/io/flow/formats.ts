@@ -8,6 +8,9 @@ export const FLOW_FORMATS = ['flo', 'kitti', 'pfm', 'npy', 'color', 'xy'] as con
 /** A format in which flow can be written. */
 export type FlowFormat = (typeof FLOW_FORMATS)[number];
 
+/** For `xy`: the motion in pixels that black and white stand for, unless the user sets it. */
+export const DEFAULT_BOUND = 20;
+
 /** Each format's extension. */
 export const EXTENSIONS: Readonly<Record<FlowFormat, string>> = {
   flo: '.flo',

@@ -1,7 +1,7 @@
-import { type CostMap, FlowField } from '../../field/flow-field.js';
+import { FlowField } from '../../field/flow-field.js';
 import { checkDeclaredSize, inputError } from '../file-errors.js';
 import { checkLength, type InputFile } from '../input-file.js';
-import { littleEndianBytes, markUnknown, toHostOrder } from './numbers.js';
+import { markUnknown, toHostOrder } from './numbers.js';
 
 /** The first bytes of a NumPy .npy file. */
 export const NPY_MARK = '\x93NUMPY';
@@ -74,16 +74,20 @@ export async function decodeNpy(file: InputFile): Promise<FlowField> {
       vectors[to++] = items[from + componentStride];
     }
   }
-  return new FlowField({ width, height, vectors: markUnknown(vectors, Number.NaN) });
+  return new FlowField({ width, height, vectors: markUnknown(vectors) });
 }
 
-/** The bytes of a version 1.0 .npy file that holds `items` in C order. */
-export function encodeNpy(items: Float32Array | CostMap, shape: readonly number[]): Buffer[] {
-  const size = items.BYTES_PER_ELEMENT;
-  const type = `${size === 1 ? '|' : '<'}${items instanceof Float32Array ? 'f' : 'u'}${size}`;
-  const description = `{'descr': '${type}', 'fortran_order': False, 'shape': (${shape.join(', ')}), }`;
-  // 128 bytes hold any shape of ours, and align the data as NumPy does.
-  const header = Buffer.from(`${`${NPY_MARK}\x01\0\0\0${description}`.padEnd(127)}\n`, 'latin1');
+/** The length of every header that we write. It holds any shape of ours, and aligns the data as NumPy does. */
+export const NPY_HEADER_BYTES = 128;
+
+/** What an array holds, in NumPy's notation: floats or unsigned integers, of so many bytes each. */
+export type NpyType = `${'f' | 'u'}${number}`;
+
+/** The start of a version 1.0 .npy file in C order. `shape` has at least two sides. */
+export function npyHeader(type: NpyType, shape: readonly number[]): Buffer {
+  const order = type === 'u1' ? '|' : '<';
+  const description = `{'descr': '${order}${type}', 'fortran_order': False, 'shape': (${shape.join(', ')}), }`;
+  const header = Buffer.from(`${`${NPY_MARK}\x01\0\0\0${description}`.padEnd(NPY_HEADER_BYTES - 1)}\n`, 'latin1');
   header.writeUInt16LE(header.length - 10, 8);
-  return [header, littleEndianBytes(items)];
+  return header;
 }

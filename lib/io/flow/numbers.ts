@@ -3,24 +3,16 @@ import { endianness } from 'node:os';
 const HOST_IS_LITTLE_ENDIAN = endianness() === 'LE';
 
 /** Whether a vector is known. Middlebury's files mark an unknown one with a component past 1e9. */
-export function isKnown(x: number, y: number): boolean {
+function isKnown(x: number, y: number): boolean {
   return Math.abs(x) <= 1e9 && Math.abs(y) <= 1e9;
 }
 
-/** Whether every vector is known. */
-export function allKnown(vectors: Float32Array): boolean {
-  for (let i = 0; i < vectors.length; i += 2) {
-    if (!isKnown(vectors[i], vectors[i + 1])) return false;
-  }
-  return true;
-}
-
-/** Sets both components of each unknown vector to `marker`, in place. */
-export function markUnknown(vectors: Float32Array, marker: number): Float32Array {
+/** Sets both components of each unknown vector to NaN, in place. */
+export function markUnknown(vectors: Float32Array): Float32Array {
   for (let i = 0; i < vectors.length; i += 2) {
     if (isKnown(vectors[i], vectors[i + 1])) continue;
-    vectors[i] = marker;
-    vectors[i + 1] = marker;
+    vectors[i] = Number.NaN;
+    vectors[i + 1] = Number.NaN;
   }
   return vectors;
 }

@@ -1,7 +1,7 @@
 import { FlowField } from '../../field/flow-field.js';
 import { checkDeclaredSize, inputError } from '../file-errors.js';
 import { checkLength, hasMark, type InputFile } from '../input-file.js';
-import { littleEndianBytes, markUnknown, toHostOrder } from './numbers.js';
+import { markUnknown, toHostOrder } from './numbers.js';
 
 // Exactly one blank follows the scale: a second one would be part of the first number.
 const HEADER = /^PF\s+(\d+)\s+(\d+)\s+([-+.\deE]+)\s/;
@@ -26,17 +26,10 @@ export async function decodePfm(file: InputFile): Promise<FlowField> {
       vectors[to++] = triples[from + 1];
     }
   }
-  return new FlowField({ width, height, vectors: markUnknown(vectors, Number.NaN) });
+  return new FlowField({ width, height, vectors: markUnknown(vectors) });
 }
 
-/** The bytes of a little-endian PFM file. */
-export function encodePfm({ width, height, vectors }: FlowField): Buffer[] {
-  const triples = new Float32Array(3 * width * height);
-  for (let y = 0, from = 0; y < height; y++) {
-    for (let x = 0, to = 3 * width * (height - 1 - y); x < width; x++, to += 3) {
-      triples[to] = vectors[from++];
-      triples[to + 1] = vectors[from++];
-    }
-  }
-  return [Buffer.from(`PF\n${width} ${height}\n-1.0\n`), littleEndianBytes(triples)];
+/** The start of a little-endian PFM file. */
+export function pfmHeader(width: number, height: number): Buffer {
+  return Buffer.from(`PF\n${width} ${height}\n-1.0\n`);
 }

@@ -1,22 +1,15 @@
-import { expectKeys } from '../../expect.js';
+import { expectKeys, expectOneOf } from '../../expect.js';
 import { expectField } from '../../field/compare.js';
 import type { FlowField } from '../../field/flow-field.js';
-import { writing } from '../file-errors.js';
 import { writeWhole } from '../output-file.js';
 import { expectPath, type FilePath } from '../paths.js';
-import { encodePicture } from '../sharp.js';
-import { type ColorOptions, colorize, expectLength } from './color.js';
-import { encodeFlo } from './flo.js';
-import { chooseFormat, type FlowFormat, filesOf } from './formats.js';
-import { encodeKitti } from './kitti.js';
-import { encodeNpy } from './npy.js';
-import { allKnown } from './numbers.js';
-import { encodePfm } from './pfm.js';
-import { DEFAULT_BOUND, encodeXy } from './xy.js';
+import { type ColorOptions, expectLength, naturalScale } from './color.js';
+import { containerOf, encodeInMemory, flowEncoding } from './encoding.js';
+import { chooseFormat, FLOW_FORMATS, type FlowFormat, filesOf } from './formats.js';
 
-/** The options of {@link writeFlow}. */
+/** The options of {@link writeFlow} and {@link encodeFlow}. */
 export interface WriteOptions extends ColorOptions {
-  /** Default: by the extension, with .png and .jpg as `color`. */
+  /** Default: by the extension, with .png and .jpg as `color`; or `flo` where there is no file name. */
   format?: FlowFormat;
   /** For `xy`: the motion in pixels that black and white stand for. Default 20. */
   bound?: number;
@@ -34,55 +27,57 @@ export interface Written {
   scale?: number;
 }
 
-/** A field's files, in memory. */
-export interface Encoded extends Pick<Written, 'clamped' | 'scale'> {
-  /** The chunks of each file, in the order of `filesOf`. They may be views of the field's vectors. */
-  contents: Buffer[][];
+/** The two JPEG files of the `xy` format. */
+export interface XyFiles {
+  /** The horizontal component. */
+  x: Buffer;
+  /** The vertical component. */
+  y: Buffer;
 }
 
-/** Checked options. `complete` promises that no vector is unknown, which saves a pass over the field. */
-export type EncodeOptions = WriteOptions & { format: FlowFormat; complete?: boolean };
-
-/** Encodes a field that is bound for `path`. */
-export function encodeFlow(path: string, field: FlowField, options: EncodeOptions): Promise<Encoded> {
-  return writing(path, async () => {
-    switch (options.format) {
-      case 'flo':
-        return { contents: [encodeFlo(field, options.complete || allKnown(field.vectors))], clamped: 0 };
-      case 'pfm':
-        return { contents: [encodePfm(field)], clamped: 0 };
-      case 'npy':
-        return { contents: [encodeNpy(field.vectors, [field.height, field.width, 2])], clamped: 0 };
-      case 'kitti': {
-        const { png, clamped } = await encodeKitti(field);
-        return { contents: [[png]], clamped };
-      }
-      case 'xy': {
-        const { jpegs, clamped } = await encodeXy(field, options.bound ?? DEFAULT_BOUND);
-        return { contents: jpegs.map((jpeg) => [jpeg]), clamped };
-      }
-      case 'color': {
-        const picture = colorize(field, { scale: options.scale });
-        const bytes = await encodePicture(picture, /\.jpe?g$/i.test(path) ? 'jpeg' : 'png');
-        return { contents: [[bytes]], clamped: 0, scale: picture.scale };
-      }
-    }
-  });
-}
-
-/**
- * Writes one vector for each of the field's cells; pass `field.dense()` for one a pixel. A file appears whole or not
- * at all. Leave the vectors unchanged until the promise settles.
- */
-export async function writeFlow(path: FilePath, field: FlowField, options: WriteOptions = {}): Promise<Written> {
-  const target = expectPath('path', path);
+function checkArguments(field: FlowField, options: WriteOptions): void {
   expectField('field', field);
   expectKeys('options', options, ['format', 'scale', 'bound']);
   if (options.bound !== undefined) expectLength('options.bound', options.bound);
   if (options.scale !== undefined) expectLength('options.scale', options.scale);
+}
+
+function scaleFor(field: FlowField, format: FlowFormat, { scale }: WriteOptions): Pick<Written, 'scale'> {
+  return format === 'color' ? { scale: scale ?? naturalScale(field) } : {};
+}
+
+function joined(pieces: readonly Uint8Array[]): Buffer {
+  const [first] = pieces;
+  return pieces.length > 1 ? Buffer.concat(pieces) : Buffer.from(first.buffer, first.byteOffset, first.length);
+}
+
+/** The bytes of the file that {@link writeFlow} would write, or of both for `xy`. `color` gives a PNG. */
+export function encodeFlow(field: FlowField, options: WriteOptions & { format: 'xy' }): Promise<XyFiles>;
+export function encodeFlow(
+  field: FlowField,
+  options?: WriteOptions & { format?: Exclude<FlowFormat, 'xy'> },
+): Promise<Buffer>;
+export function encodeFlow(field: FlowField, options?: WriteOptions): Promise<Buffer | XyFiles>;
+export async function encodeFlow(field: FlowField, options: WriteOptions = {}): Promise<Buffer | XyFiles> {
+  checkArguments(field, options);
+  const format = expectOneOf('options.format', options.format ?? 'flo', FLOW_FORMATS);
+  const encoding = flowEncoding(field, { format, bound: options.bound, ...scaleFor(field, format, options) });
+  const [x, y] = (await encodeInMemory(encoding)).contents.map(joined);
+  return y ? { x, y } : x;
+}
+
+/**
+ * Writes one vector for each of the field's cells; pass `field.dense()` for one a pixel. A file appears whole or not
+ * at all.
+ */
+export async function writeFlow(path: FilePath, field: FlowField, options: WriteOptions = {}): Promise<Written> {
+  const target = expectPath('path', path);
+  checkArguments(field, options);
   const format = chooseFormat(target, options.format, { path: 'path', format: 'options.format' });
-  const { contents, ...figures } = await encodeFlow(target, field, { ...options, format });
+  const scale = scaleFor(field, format, options);
+  const encoding = flowEncoding(field, { format, container: containerOf(target), bound: options.bound, ...scale });
+  const { contents, clamped } = await encodeInMemory(encoding);
   const files = filesOf(target, format);
   for (const [index, file] of files.entries()) await writeWhole(file, contents[index]);
-  return { format, files, ...figures };
+  return { format, files, clamped, ...scale };
 }

@@ -5,7 +5,7 @@ import type { Selection } from './clip.js';
 export const TIME_TOLERANCE = 1e-6;
 
 /** Whether a selection needs the frames' times. */
-export function isByTime({ fps, from, to }: Selection): boolean {
+export function isByTime({ fps, from, to }: Partial<Selection>): boolean {
   return fps !== undefined || from !== undefined || to !== undefined;
 }
 

@@ -1,0 +1,96 @@
+import { type FileHandle, stat } from 'node:fs/promises';
+import { dirname, toNamespacedPath } from 'node:path';
+import { encodeAddon, type FileTarget, type NativeWriter } from '../../addon/encode.js';
+import { addon } from '../../addon/load.js';
+import { usableCores } from '../../cores.js';
+import { type Encoding, encodeInMemory } from '../../io/flow/encoding.js';
+import { temporaryPath, writeAll, writeWhole } from '../../io/output-file.js';
+import { systemPath } from '../../io/paths.js';
+import type { InputGuard } from '../inputs/guard.js';
+import type { ProgressTracker } from '../progress.js';
+
+/** How many vectors a write clamped, or nothing if an earlier run's files were kept. */
+export type Clamped = number | undefined;
+
+/** Files appear whole, so one that is there is finished. Only a power cut leaves an empty one. */
+export async function isFinished(file: string): Promise<boolean> {
+  const stats = await stat(systemPath(file)).catch(() => undefined);
+  return stats?.isFile() === true && stats.size > 0;
+}
+
+function nativePath(path: string): string | Buffer {
+  return systemPath(toNamespacedPath(path));
+}
+
+/**
+ * Encodes and writes the files of a run. One of the addon's threads does all of that for a new file. Node.js writes
+ * the rest: PNGs, which its zlib compresses, files that replace something, and any that the addon could not write.
+ */
+export class FileWriter {
+  private readonly threads: { handle: NativeWriter; queued: number }[] = [];
+  /** More than the cores, as a thread may be waiting for the disk. */
+  private readonly maxThreads = 2 * usableCores();
+
+  constructor(
+    private readonly progress: ProgressTracker,
+    private readonly keepFinished = false,
+  ) {}
+
+  /** Writes the files of an encoding, each whole or not at all. Leave its cells unchanged until that is done. */
+  async write(encoding: Encoding, files: readonly string[], guard: InputGuard): Promise<Clamped> {
+    if (!encoding.png) {
+      const folder = dirname(files[0]);
+      const targets = files.map((file) => ({ path: nativePath(file), temporary: nativePath(temporaryPath(folder)) }));
+      const clamped = await this.writeNatively(encoding, targets);
+      if (clamped !== undefined) return clamped;
+    }
+    const kept = this.keepFinished ? await Promise.all(files.map(isFinished)) : [];
+    if (files.every((_, position) => kept[position])) return undefined;
+    const { contents, clamped } = await this.timed('encode', encodeInMemory(encoding));
+    for (const [position, file] of files.entries()) {
+      if (kept[position]) continue;
+      guard.check(file);
+      await this.timed('disk', writeWhole(file, contents[position]));
+    }
+    return clamped;
+  }
+
+  /** Writes an encoding into the open file at `path`. */
+  async writeAt(encoding: Encoding, path: string, handle: FileHandle, offset: number): Promise<void> {
+    if ((await this.writeNatively(encoding, [{ path: nativePath(path), offset }])) !== undefined) return;
+    const { contents } = await encodeInMemory(encoding);
+    await writeAll(handle, contents[0][0], offset);
+  }
+
+  /** Awaits a step of writing, and notes how long it took. */
+  async timed<T>(stage: 'encode' | 'disk', step: Promise<T>): Promise<T> {
+    const start = performance.now();
+    const value = await step;
+    this.progress.output[stage] += performance.now() - start;
+    return value;
+  }
+
+  /** Ends the threads. No write may be in flight. */
+  close(): void {
+    for (const { handle } of this.threads.splice(0)) addon().close(handle);
+  }
+
+  private async writeNatively(encoding: Encoding, targets: FileTarget[]): Promise<Clamped> {
+    const { threads } = this;
+    let thread = threads.find(({ queued }) => queued === 0);
+    if (!thread && threads.length < this.maxThreads) {
+      thread = { handle: encodeAddon().createWriter(), queued: 0 };
+      threads.push(thread);
+    }
+    thread ??= threads.reduce((best, other) => (other.queued < best.queued ? other : best));
+    thread.queued++;
+    try {
+      const report = await encodeAddon().encodeToFiles(thread.handle, encoding, targets);
+      this.progress.output.encode += report?.encodingMs ?? 0;
+      this.progress.output.disk += report?.writingMs ?? 0;
+      return report?.clamped;
+    } finally {
+      thread.queued--;
+    }
+  }
+}
