@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
-const BENCHMARKS = ['gpu', 'cpu', 'dump', 'soak'];
+const BENCHMARKS = ['gpu', 'cpu', 'dataset', 'server', 'soak'];
 
 /** The ticks so far that a virtual machine's host gave to others, and all ticks. Only Linux tells. */
 function processorTicks(): [stolen: number, all: number] {
