@@ -27,8 +27,11 @@ export interface NativeBatch {
   signals: NativeSemaphoreUse[];
 }
 
-/** One batch of `submitSteps`. It is a tuple because this is read for every frame. */
-export type NativeStep = [family: number, queueIndex: number, commandBuffers: Native[], overwritesInputOfNext: boolean];
+/**
+ * For each step in turn: its family, its queue index, `overwritesInputOfNext`, and its command buffers. They go as
+ * arguments, which the addon reads many times faster than the elements of an array.
+ */
+export type NativeSteps = (number | boolean | Native)[];
 
 /** One `VkSemaphoreSubmitInfo`. */
 export interface NativeSemaphoreUse {
@@ -83,7 +86,7 @@ export interface VulkanAddon {
   createWaiter(): Native;
   submit(waiter: Native, device: Native, batches: NativeBatch[], timeoutMs: number): Promise<void>;
   createStepSequence(device: Native): Native;
-  submitSteps(waiter: Native, sequence: Native, steps: NativeStep[], timeoutMs: number): Promise<void>;
+  submitSteps(waiter: Native, sequence: Native, timeoutMs: number, ...steps: NativeSteps): Promise<void>;
 
   getOpticalFlowFormats(physical: Native, usage: number): number[];
   createOpticalFlowSession(device: Native, createInfo: object, privateDataInfo?: object): Native;

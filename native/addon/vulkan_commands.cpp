@@ -91,20 +91,20 @@ struct StepSequence {
 Napi::Value submitSteps(Call call) {
   const auto waiter = unwrap<Worker>(call[0]);
   const auto sequence = unwrap<StepSequence>(call[1]);
-  const uint32_t timeoutMs = toUint32(call[3]);
+  const uint32_t timeoutMs = toUint32(call[2]);
   // Scripts hear of a failure only later, and work that they send meanwhile would rely on steps that never ran.
   if (const auto failure = sequence->failure) {
     return waiter->run(call.Env(), [failure](const std::atomic<bool>&) -> Finish { std::rethrow_exception(failure); });
   }
-  size_t next = 0;
-  auto batches = toVector(call[2], [&](const Napi::Value& value) {
-    const auto tuple = toObject(value);
-    vulkan::Batch batch{.family = toUint32(tuple.Get(0U)),
-                        .queueIndex = toUint32(tuple.Get(1U)),
-                        .commandBuffers = toVector(tuple.Get(2U), unwrap<CommandBuffer>)};
-    if (++next < sequence->ends.size() && tuple.Get(3U).ToBoolean()) batch.after = sequence->ends[next];
-    return batch;
-  });
+  std::vector<vulkan::Batch> batches;
+  for (size_t at = 3; at < call.Length();) {
+    vulkan::Batch& batch = batches.emplace_back();
+    batch.family = toUint32(call[at++]);
+    batch.queueIndex = toUint32(call[at++]);
+    if (call[at++].ToBoolean() && batches.size() < sequence->ends.size()) batch.after = sequence->ends[batches.size()];
+    for (; at < call.Length() && call[at].IsExternal(); ++at)
+      batch.commandBuffers.push_back(unwrap<CommandBuffer>(call[at]));
+  }
   auto submission = std::make_shared<Submission>(sequence->device, std::move(batches));
   sequence->ends = submission->ends();
   sequence->failure = submission->failure();

@@ -3,7 +3,9 @@
 # Most of it runs once a test, so a quick build matters more than quick code. What runs all the time is optimised.
 add_compile_options(-O0)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
-set_source_files_properties(engine.cpp listener.cpp queue.cpp sync.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(engine.cpp listener.cpp PROPERTIES COMPILE_OPTIONS -O1)
+# A submission's bookkeeping counts against the product in the benchmarks.
+set_source_files_properties(queue.cpp sync.cpp world.cpp PROPERTIES COMPILE_OPTIONS -O3)
 
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

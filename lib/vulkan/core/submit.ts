@@ -1,5 +1,5 @@
 import type { NativeHandle } from '../../addon/load.js';
-import { type NativeBatch, type NativeSemaphoreUse, type NativeStep, vulkanAddon } from '../../addon/vulkan.js';
+import { type NativeBatch, type NativeSemaphoreUse, type NativeSteps, vulkanAddon } from '../../addon/vulkan.js';
 import { expectArray, expectInteger } from '../../expect.js';
 import { checkStruct, implicitVuid, otherVuid, refuse } from '../checks.js';
 import { PIPELINE_STAGE_2_ALL_COMMANDS_BIT, PIPELINE_STAGE_2_HOST_BIT } from '../generated/constants.js';
@@ -151,12 +151,13 @@ class Submission {
 export function submitSteps(sequence: StepSequence, steps: readonly Step[], timeout: number): Promise<void> {
   const { device, native } = checkHandle('sequence', sequence, StepSequence);
   const submission = new Submission(device);
-  const batches = steps.map(({ queue, commandBuffers, overwritesInputOfNext = false }): NativeStep => {
+  const flat: NativeSteps = [];
+  for (const { queue, commandBuffers, overwritesInputOfNext = false } of steps) {
     checkOwner('queue', checkHandle('queue', queue, Queue), device);
-    const natives = commandBuffers.map((commands) => submission.checkCommandBuffer('commandBuffer', queue, commands));
-    return [queue.family, queue.index, natives, overwritesInputOfNext];
-  });
-  return submission.commit(vulkanAddon().submitSteps(device.waiter, native, batches, timeout));
+    flat.push(queue.family, queue.index, overwritesInputOfNext);
+    for (const commands of commandBuffers) flat.push(submission.checkCommandBuffer('commandBuffer', queue, commands));
+  }
+  return submission.commit(vulkanAddon().submitSteps(device.waiter, native, timeout, ...flat));
 }
 
 /**
