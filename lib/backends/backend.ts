@@ -92,15 +92,17 @@ export interface LoadedFrame {
   release(): void;
 }
 
-/** What a session needs of a flow engine. Pairs run, and settle, in the order in which they were started. */
+/** What a session needs of a back end. Pairs run, and settle, in the order in which they were started. */
 export interface Backend<Loaded extends LoadedFrame = LoadedFrame> {
   readonly name: BackendName;
   /** The device's name, for people. */
   readonly device: string;
-  /** The most pairs that the session may have in flight: enough to keep the engine busy. */
+  /** The most pairs that the session may have in flight: enough to keep the device busy. */
   readonly depth: number;
   /** The grid at which it takes hints. Default: the session's own `hintGrid`. */
   readonly hintGrid?: Grid;
+  /** Whether it can serve no more: a pair has failed, or its device is lost. */
+  readonly failed?: boolean;
   /** Copies the frame before it returns, so the caller's memory is never read while a script could free it. */
   load(frame: CheckedFrame): Loaded;
   compute(first: Loaded, second: Loaded, request: PairRequest): Promise<PairResult>;

@@ -121,8 +121,12 @@ export function survey(): Promise<Survey> {
   return taking;
 }
 
+/** Each closes the sessions that a layer above keeps for later, which would hold on to their devices. */
+export const idleSessionClosers = new Set<() => Promise<unknown>>();
+
 /** Destroys the devices that no session has and, if that is all of them, the instance. The next survey starts afresh. */
 export async function dropIdleGpus(): Promise<void> {
+  await Promise.all([...idleSessionClosers].map((close) => close()));
   const { instance, gpus = [] } = (await current) ?? {};
   const gone = await Promise.all(
     gpus.flatMap(({ offers }) => offers.map(({ sharedDevice }) => sharedDevice.dropIfIdle())),

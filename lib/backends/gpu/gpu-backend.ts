@@ -74,6 +74,10 @@ class GpuBackend implements Backend<StagedFrame> {
     this.#sequence = scope.own(new StepSequence(scope.device), (_, sequence) => sequence.destroy());
   }
 
+  get failed(): boolean {
+    return this.#failure !== undefined || vk.isDeviceLost(this.scope.device);
+  }
+
   load(frame: CheckedFrame): StagedFrame {
     if (this.#failure) throw this.#failure;
     const slot = this.#slots.takeFrame();
