@@ -6,6 +6,7 @@ import { main, outputOf, ROOT, run, tool } from './setup/commands.js';
 import { installDependencies } from './setup/dependencies.js';
 import { buildDist } from './setup/dist.js';
 import { FOR_TEST_DRIVER, installSystemPackages } from './setup/system-packages.js';
+import { fetchValidationLayer } from './setup/validation-layer.js';
 
 const BUILD = 'build-sanitize';
 const SUITES = ['test/faults/', 'test/cpu/'];
@@ -37,6 +38,7 @@ function failOnReports() {
 main((args) => {
   if (process.platform !== 'linux') throw new Error('the sanitizer run needs Linux and GCC');
   installSystemPackages(FOR_TEST_DRIVER);
+  fetchValidationLayer();
   installDependencies();
   buildWithCMake(BUILD, ['VKOF_SANITIZE=ON', 'CMAKE_CXX_COMPILER=g++']);
   buildDist();

@@ -4,9 +4,11 @@ import { main, run, tool } from './setup/commands.js';
 import { installDependencies } from './setup/dependencies.js';
 import { buildDist } from './setup/dist.js';
 import { FOR_TESTS, installSystemPackages } from './setup/system-packages.js';
+import { fetchValidationLayer } from './setup/validation-layer.js';
 
 main((args) => {
   installSystemPackages(FOR_TESTS);
+  fetchValidationLayer();
   installDependencies();
   buildForDevelopment();
   buildDist();

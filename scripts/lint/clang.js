@@ -58,17 +58,19 @@ function tidyFile(file) {
 }
 
 /**
- * Most of clang-tidy's time goes to the headers, so a folder is checked as one file. Only if that fails, on a fault or
- * on a private name that two files share, are the files checked one by one.
- * @param {string} folder
+ * Most of clang-tidy's time goes to the headers, so a folder's files are checked as one. If that fails, on a fault or
+ * on a private name that two files share, each half of them is checked in the same way.
  * @param {readonly string[]} files
+ * @param {string} name
  * @returns {Check}
  */
-function tidyFolder(folder, files) {
-  const joined = `build-lint/${basename(folder)}.cpp`;
-  mkdirSync(join(ROOT, dirname(joined)), { recursive: true });
+function tidyTogether(files, name) {
+  if (files.length === 1) return tidyFile(files[0]);
+  const joined = `build-lint/${name}.cpp`;
+  mkdirSync(join(ROOT, 'build-lint'), { recursive: true });
   writeFileSync(join(ROOT, joined), files.map((file) => readFileSync(join(ROOT, file), 'utf8')).join(''));
-  return { ...tidyFile(joined), parts: files.map(tidyFile) };
+  const halves = [files.slice(0, files.length / 2), files.slice(files.length / 2)];
+  return { ...tidyFile(joined), parts: halves.map((half, index) => tidyTogether(half, `${name}-${index}`)) };
 }
 
 /** @returns {Check[]} */
@@ -92,7 +94,7 @@ export function clangTidy() {
   const apart = SOURCES.filter((file) => file.startsWith(KERNELS) || FOR_WINDOWS.test(file));
   const others = SOURCES.filter((file) => !apart.includes(file));
   const filesIn = (/** @type {string} */ folder) => others.filter((file) => dirname(file) === folder);
-  const folders = [...new Set(others.map(dirname))].map((folder) => tidyFolder(folder, filesIn(folder)));
+  const folders = [...new Set(others.map(dirname))].map((folder) => tidyTogether(filesIn(folder), basename(folder)));
   return runChecks('clang-tidy', [...tidyTestDriver(), ...folders, ...apart.map(tidyFile)]);
 }
 
