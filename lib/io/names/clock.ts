@@ -28,7 +28,9 @@ export function precisionOf(columns: readonly Column[], at: number): 'day' | 'se
 function wrapsAround(outer: Column, inner: Column, runs: readonly bigint[][]): boolean {
   const step = runs.flatMap(stepsOf).sort(compareValues).at(-1) ?? 0n;
   const isFraction = FRACTION_WIDTHS.includes(inner.width) && step > 1n;
-  if (!isFraction && (inner.width !== 2 || outer.width < 2)) return false;
+  // One digit before equal runs of 60 is rather a camera's.
+  const mayBeMinutes = outer.width > 1 || runs.some((run) => run.length !== runs[0].length);
+  if (!isFraction && !(inner.width === 2 && mayBeMinutes)) return false;
   const limit = isFraction ? 10n ** BigInt(inner.width) : 60n;
   const wraps = runs.slice(1).map((run, index) => run[0] + limit - runs[index][runs[index].length - 1]);
   return (

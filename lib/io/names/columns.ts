@@ -69,32 +69,27 @@ function endsInFraction(parts: readonly string[][], count: number): boolean {
   return steps[0] > 1n || unevenness(steps) > 2 || unevenness(steps) >= unevenness(asFractions);
 }
 
+function wholeColumn(wholes: readonly string[], before: string): Column {
+  const isCalendar = before.endsWith(CALENDAR_MARK) || wholes.every((whole) => STARTS_AS_DATE.test(whole));
+  return { values: wholes.map(BigInt), decimals: 0, width: longest(wholes), before, isCalendar };
+}
+
 /** The columns of one number of the names: several, if it has dots that are not a decimal point. */
 function readNumber(numbers: readonly string[], before: string): Column[] {
-  const hasSigns = dashesAreSigns(numbers, before);
+  if (numbers.every((number) => /^\d+$/.test(number))) return [wholeColumn(numbers, before)];
   const split = numbers.map((number) => number.replace(/^[-+]/, '').split('e'));
   const exponents = split.map(([, exponent = 0]) => Number(exponent));
   const parts = split.map(([mantissa]) => mantissa.split(/[.,]/));
   const count = parts.reduce((most, digits) => Math.max(most, digits.length), 1);
   const hasFraction = count > 1 && (exponents.some(Boolean) || endsInFraction(parts, count));
-  const length = hasFraction ? count - 1 : count;
-  return Array.from({ length }, (_, at) => {
-    const wholes = parts.map((digits) => digits[at] ?? '0');
-    const isLast = at === length - 1;
-    const { values, decimals } = isLast
-      ? decimalValues(
-          parts.map((digits, index) => [wholes[index], ...digits.slice(at + 1)]),
-          exponents,
-        )
-      : { values: wholes.map(BigInt), decimals: 0 };
-    return {
-      values: values.map((value, index) => (hasSigns && numbers[index].startsWith('-') ? -value : value)),
-      decimals,
-      width: longest(wholes),
-      before: at === 0 ? before : '.',
-      isCalendar: (at === 0 && before.endsWith(CALENDAR_MARK)) || wholes.every((whole) => STARTS_AS_DATE.test(whole)),
-    };
-  });
+  const last = hasFraction ? count - 2 : count - 1;
+  const wholesAt = (at: number): string[] => parts.map((digits) => digits[at] ?? '0');
+  const columns = Array.from({ length: last + 1 }, (_, at) => wholeColumn(wholesAt(at), at === 0 ? before : '.'));
+  const decimals = parts.map((digits) => [digits[last] ?? '0', ...digits.slice(last + 1)]);
+  Object.assign(columns[last], decimalValues(decimals, exponents));
+  if (!dashesAreSigns(numbers, before)) return columns;
+  const signed = (value: bigint, index: number): bigint => (numbers[index].startsWith('-') ? -value : value);
+  return columns.map((column) => ({ ...column, values: column.values.map(signed) }));
 }
 
 /** The values of the first `count` numbers of names that have the same text before each. */

@@ -1,34 +1,29 @@
 /** Put before a date or a time that has been rewritten as one number. No file's name has this character. */
 export const CALENDAR_MARK = '/';
 
-const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
-const YEAR = '(?<year>19[7-9]\\d|20\\d\\d)';
-const MONTH = `(?<month>\\d\\d?|(?:${MONTHS.join('|')})[a-z]*)`;
-const DAY = '(?<day>\\d\\d?)';
-const [YY, MM, DD] = ['year', 'month', 'day'].map((name) => `(?<${name}>\\d\\d)`);
-const BETWEEN = '(?:[-_., ]{1,2}|(?<=[a-z])|(?=[a-z]))';
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const WEEKDAY = '(?:(?<![a-z])(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?[-_., ]{0,2})?';
+const MONTH_NAME = `(?<![a-z])(?:${MONTHS.flatMap((name) => [name, name.slice(0, 3)]).join('|')}|sept)(?![a-z])`;
+const FIELDS: Readonly<Record<string, string>> = {
+  YYYY: '(?<year>19[7-9]\\d|20\\d\\d)',
+  YY: '(?<year>\\d\\d)',
+  Mon: `(?<month>${MONTH_NAME})`,
+  MM: '(?<month>\\d\\d)',
+  M: `(?<month>\\d\\d?|${MONTH_NAME})`,
+  DD: '(?<day>\\d\\d)',
+  D: '(?<day>\\d\\d?)',
+  '-': '(?:[-_., ]{1,2}|(?<=[a-z])|(?=[a-z]))',
+};
 
-function datePattern(parts: readonly string[], between: string): RegExp {
-  return new RegExp(`(?<!\\d)${parts.join(between)}(?!\\d)`);
+function datePattern(form: string): RegExp {
+  const source = form.replace(/Mon|Y+|M+|D+|-/g, (field) => FIELDS[field]);
+  return new RegExp(`${WEEKDAY}(?<!\\d)${source}(?!\\d)`);
 }
 
-const FULL_DATES = [
-  ...[
-    [YEAR, MONTH, DAY],
-    [MONTH, DAY, YEAR],
-    [DAY, MONTH, YEAR],
-  ].map((parts) => datePattern(parts, BETWEEN)),
-  ...[
-    [MM, DD, YEAR],
-    [DD, MM, YEAR],
-  ].map((parts) => datePattern(parts, '')),
-];
-const SHORT_DATES = [
-  [YY, MM, DD],
-  [MM, DD, YY],
-  [DD, MM, YY],
-].map((parts) => datePattern(parts, '[-_.]'));
-/** Three short numbers are taken for a date only if that puts the frames at most this many days apart, on average. */
+const FULL_DATES = ['YYYY-M-D', 'M-D-YYYY', 'D-M-YYYY', 'MMDDYYYY', 'DDMMYYYY'].map(datePattern);
+const SHORT_DATES = ['YY-MM-DD', 'MM-DD-YY', 'DD-MM-YY', 'D-Mon-YY', 'Mon-D', 'D-Mon'].map(datePattern);
+const MONTHLY_DATES = ['Mon-YYYY', 'YYYY-Mon'].map(datePattern);
+/** A short date is taken for one only if that puts the frames at most this many days apart, on average. */
 const MAX_DAYS_APART = 7;
 const MILLISECONDS_A_DAY = 86_400_000;
 
@@ -42,7 +37,8 @@ interface Reading {
   days: number;
 }
 
-function countShapes(stems: readonly string[]): number {
+/** How many stems differ in more than their digits. */
+export function countShapes(stems: readonly string[]): number {
   return new Set(stems.map((stem) => stem.replace(/\d+/g, '0'))).size;
 }
 
@@ -58,7 +54,7 @@ function rewrite(
     const match = pattern.exec(stem);
     const replacement = match ? replace(match) : '';
     if (replacement === undefined) return undefined;
-    rewritten.push(match ? stem.replace(pattern, replacement) : stem);
+    rewritten.push(match ? stem.slice(0, match.index) + replacement + stem.slice(match.index + match[0].length) : stem);
   }
   return countShapes(rewritten) <= countShapes(stems) ? rewritten : undefined;
 }
@@ -66,9 +62,10 @@ function rewrite(
 function readDates(stems: string[], pattern: RegExp): Reading | undefined {
   let [first, last] = [Infinity, -Infinity];
   const rewritten = rewrite(stems, pattern, ({ groups = {} }) => {
-    const year = Number(groups.year.padStart(4, '20'));
-    const month = Number(groups.month) || MONTHS.indexOf(groups.month.slice(0, 3)) + 1;
-    const day = Number(groups.day);
+    const { year: yearText = '2000', month: monthText, day: dayText = '1' } = groups;
+    const year = Number(yearText.padStart(4, '20'));
+    const month = Number(monthText) || MONTHS.findIndex((name) => name.startsWith(monthText)) + 1;
+    const day = Number(dayText);
     if (month < 1 || month > 12 || day < 1 || day > 31) return undefined;
     const time = Date.UTC(year, month - 1, day);
     [first, last] = [Math.min(first, time), Math.max(last, time)];
@@ -83,7 +80,7 @@ function closestReading(stems: string[], patterns: readonly RegExp[]): Reading |
 }
 
 function rewriteDates(stems: string[]): string[] {
-  const full = closestReading(stems, FULL_DATES);
+  const full = closestReading(stems, FULL_DATES) ?? closestReading(stems, MONTHLY_DATES);
   if (full) return full.stems;
   const short = closestReading(stems, SHORT_DATES);
   return short && short.days <= MAX_DAYS_APART * stems.length ? short.stems : stems;

@@ -1,4 +1,4 @@
-import { rewriteDatesAndTimes } from './dates.js';
+import { countShapes, rewriteDatesAndTimes } from './dates.js';
 import { groupBy, stemOf } from './natural-order.js';
 
 /** A name as its numbers, and the text before, between and after them. */
@@ -40,7 +40,8 @@ function replaceHashes(words: readonly string[]): string[] {
   return values.map((value) => (isCounter ? String(value) : HASH));
 }
 
-function withoutHashes(stems: readonly string[]): string[] {
+function withoutHashes(stems: string[]): string[] {
+  if (countShapes(stems) === 1) return stems;
   const split = stems.map((stem) => stem.split(/([^a-z\d]+)/));
   for (const alike of groupBy(split, (parts) => parts.length)) {
     for (let at = 0; at < alike[0].length; at += 2) {

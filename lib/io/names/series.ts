@@ -40,8 +40,12 @@ function sortByValue(parsed: readonly ParsedName[], count: number): Series {
 
 /** Runs of sorted rows that agree in these columns. */
 function runsOf(rows: readonly number[], columns: readonly Column[]): number[][] {
-  let run = 0;
-  return groupBy(rows, (row) => (row > 0 && compareRows(columns, row - 1, row) !== 0 ? ++run : run));
+  const runs: number[][] = [];
+  for (const row of rows) {
+    if (row > 0 && compareRows(columns, row - 1, row) === 0) runs[runs.length - 1].push(row);
+    else runs.push([row]);
+  }
+  return runs;
 }
 
 /** The rows of each series, if the numbers after the column `at` start again when it changes. */
@@ -51,8 +55,8 @@ function splitAt({ columns }: Series, rows: readonly number[], at: number): numb
   const startsAgain = ([row]: number[]): boolean =>
     row > 0 && compareRows(earlier, row - 1, row) === 0 && compareRows(later, row - 1, row) >= 0;
   const longRuns = runs.filter((run) => run.length > 1).length;
-  if (longRuns < Math.min(2, runs.length / 2) || !runs.some(startsAgain) || carriesInto(columns, at, runs))
-    return undefined;
+  const hasRestarts = longRuns >= Math.min(2, runs.length / 2) && runs.some(startsAgain);
+  if (!hasRestarts || carriesInto(columns, at, runs)) return undefined;
   // There are fewer cameras or channels than frames, whichever comes first in the name.
   const byLater = groupBy(rows, (row) => later.map(({ values }) => values[row]).join());
   return byLater.length < runs.length ? byLater : runs;
