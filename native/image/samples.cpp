@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <type_traits>
 #include <vector>
 
 namespace vkof::image {
@@ -107,17 +108,41 @@ std::optional<Band> bandOf(const std::vector<Point>& points) {
   return !bulk.isNoise && spanOf(band) > kSpotRatio * spanOf(bulk) ? bulk : band;
 }
 
-template <typename T>
-size_t mapAll(std::span<const T> samples, double black, double white, uint8_t* bytes) {
-  const double span = white - black;
+struct Level {
+  uint8_t byte;
+  bool isClipped;
+};
+
+Level levelOf(double sample, double black, double white) {
+  // Dividing last keeps exact halves exact.
+  const double level = (sample - black) * 255 / (white - black) + 0.5;
+  return {static_cast<uint8_t>(level > 0 ? std::min(level, 255.0) : 0), level < 0 || level >= 256};
+}
+
+template <typename T, typename LevelOf>
+size_t mapWith(std::span<const T> samples, uint8_t* bytes, LevelOf levelOfSample) {
   size_t clipped = 0;
   for (const T sample : samples) {
-    // Dividing last keeps exact halves exact.
-    const double level = (static_cast<double>(sample) - black) * 255 / span + 0.5;
-    clipped += static_cast<size_t>(level < 0) + static_cast<size_t>(level >= 256);
-    *bytes++ = static_cast<uint8_t>(level > 0 ? std::min(level, 255.0) : 0);
+    const Level level = levelOfSample(sample);
+    *bytes++ = level.byte;
+    clipped += static_cast<size_t>(level.isClipped);
   }
   return clipped;
+}
+
+template <typename T>
+size_t mapAll(std::span<const T> samples, double black, double white, uint8_t* bytes) {
+  const auto compute = [=](auto sample) { return levelOf(static_cast<double>(sample), black, white); };
+  if constexpr (std::is_unsigned_v<T> && sizeof(T) <= 2) {
+    // Every frame of a video may come this way, and mostly has many more samples than there are values.
+    constexpr size_t kValues = size_t{1} << (8 * sizeof(T));
+    if (samples.size() > 2 * kValues) {
+      std::vector<Level> table(kValues);
+      for (size_t value = 0; value < kValues; ++value) table[value] = compute(value);
+      return mapWith(samples, bytes, [levels = table.data()](T sample) { return levels[sample]; });
+    }
+  }
+  return mapWith(samples, bytes, compute);
 }
 
 }  // namespace

@@ -37,6 +37,7 @@ describe('PNM', () => {
     ['P5\n1 1\n0\nA', /maximum value is 0/],
     ['P2\n2 1\n9\n1 x', /a sample is missing/],
     ['P2 1 1 9 1\nP2 1 1 9 2', /several images/],
+    ['P7\nWIDTH 1\nHEIGHT 1\nDEPTH 1\nMAXVAL 255\nENDHDR\nA'.repeat(2), /several images/],
     ['P5\n# and nothing else', /the width is missing/],
   ])('%j is refused', async (content, message) => {
     await expect(readFrame(scratch().write('a.pgm', content))).rejects.toThrow(message);

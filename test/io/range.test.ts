@@ -87,9 +87,18 @@ describe('the mapping', () => {
     await fc.assert(property, RUNS);
   });
 
+  test('is the same for a large frame, which is mapped by a table', async () => {
+    const values = Uint16Array.from({ length: 65536 }, (_, value) => value);
+    const data = Uint16Array.from({ length: 3 * 65536 }, (_, at) => at % 65536);
+    const range = { low: 100.5, high: 60000 };
+    const small = await settled([{ width: 256, height: 256, data: values }], range);
+    const large = await settled([{ width: 256, height: 768, data }], range);
+    expect(largestDifference(large.pixels.subarray(65536, 131072), small.pixels)).toBe(0);
+  });
+
   test.each([
     ['a dead column', (x) => (x === 0 ? 0 : undefined)],
-    ['a wide area without data', (x) => (x < 3 ? 65535 : undefined)],
+    ['a wide area without data', (x) => (x < 20 ? 65535 : undefined)],
     ['a small hot object', (x, y) => (x < 6 && y < 6 ? 30000 + 50 * x + y : undefined)],
   ])('leaves out %s', async (_, flaw) => {
     const page = deep(Uint16Array, 7700, 200);

@@ -67,8 +67,19 @@ function deepFormatOf(storedAs: string): { pixelFormat: string; type: 'float' | 
   return /^(rgb48|rgba64|gbra?p16)/.test(storedAs) ? { pixelFormat: 'rgb48le', type: 'ushort' } : undefined;
 }
 
+/** Whether a PAM file goes on with a second image, which ffmpeg would pass over. */
+async function hasSecondPam({ head, size, read }: InputFile): Promise<boolean> {
+  const header = /^P7\n.*?ENDHDR\n/s.exec(head.toString('latin1'))?.[0] ?? '';
+  const [width, height, depth, white] = ['WIDTH', 'HEIGHT', 'DEPTH', 'MAXVAL'].map((name) =>
+    Number(new RegExp(`^${name} +(\\d+)`, 'm').exec(header)?.[1]),
+  );
+  const end = header.length + width * height * depth * (white > 255 ? 2 : 1);
+  return end + 2 <= size && hasMark(await read(end, 2), 'P7');
+}
+
 /** Decodes an image with ffmpeg: as rgb, and once more as it is stored if that is deeper than a photograph. */
 export async function decodeWithFfmpeg(file: InputFile, demuxer: readonly string[]): Promise<Samples> {
+  if (await hasSecondPam(file)) throw inputError(file.path, 'it holds several images; save them as PGM, PPM or TIFF');
   const { bytes, storedAs } = await convert(file, demuxer, ['-pix_fmt', 'rgb24', '-c:v', 'ppm', '-f', 'image2pipe']);
   const { width, height, data } = await withInput('image', bytes, async (ppm) => {
     const named = { ...ppm, path: file.path };
