@@ -193,6 +193,15 @@ describe.skipIf(driverMissing)('a GPU session', () => {
     );
   });
 
+  test.for(['rtx4090', 'arm'])('in timing mode on %s, gets a smooth field that is not all zeros', async (profile) => {
+    driver.setProfile(profile);
+    driver.setTiming(0);
+    await using session = await open();
+    const { vectors } = (await session.compute(...frames(2))).forward;
+    expect([Math.min(...vectors), Math.max(...vectors)]).toEqual([-2, 2]);
+    expect(vectors.subarray(2).every((value, at) => Math.abs(value - vectors[at]) < 0.1)).toBe(true);
+  });
+
   test('takes the narrow cost format, though the driver lists the wide one first', async () => {
     await using session = await open({ cost: true });
     expect((await session.compute(...frames(2))).forward.cost).toBeInstanceOf(Uint8Array);

@@ -1,8 +1,10 @@
 // Memory, buffers, images and views.
 #include <cstring>
+#include <numbers>
 
 #include "arm_types.h"
 #include "entry.h"
+#include "half.h"
 
 namespace testdriver {
 namespace {
@@ -16,6 +18,21 @@ Memory::Bytes allocateBytes(VkDeviceSize size) {
   if (posix_memalign(&bytes, 64, size) != 0) throw std::bad_alloc();
   if (!world().settings.timing) std::memset(bytes, kPoison, size);
   return {static_cast<uint8_t*>(bytes), std::free};
+}
+
+// Timing mode writes no results, so what is read back is what was there from the start. Vectors that drift slowly cost
+// an encoder about as much as real flow; noise would cost more, and zeros less.
+void fillWithVectors(const Memory& memory, bool half) {
+  constexpr size_t kPeriod = 3001;
+  std::vector<uint16_t> wave(std::min<size_t>(2 * kPeriod, memory.size / 2));
+  for (size_t i = 0; i < wave.size(); ++i) {
+    const float pixels =
+        2 * std::sin(std::numbers::pi_v<float> * static_cast<float>(i) / kPeriod + static_cast<float>(i % 2));
+    wave[i] = half ? toHalf(pixels) : static_cast<int16_t>(std::lround(32 * pixels));
+  }
+  for (size_t at = 0; at < memory.size && !wave.empty(); at += 2 * wave.size()) {
+    std::memcpy(memory.bytes.get() + at, wave.data(), std::min<size_t>(2 * wave.size(), memory.size - at));
+  }
 }
 
 VkResult vkAllocateMemory(VkDevice handle, const VkMemoryAllocateInfo* pInfo, const VkAllocationCallbacks*,
@@ -35,6 +52,9 @@ VkResult vkAllocateMemory(VkDevice handle, const VkMemoryAllocateInfo* pInfo, co
   const VkFlags flags = memory->type.propertyFlags;
   if ((flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) && !(flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT)) {
     memory->hostCache = allocateBytes(memory->size);
+  }
+  if (world().settings.timing && (flags & VK_MEMORY_PROPERTY_HOST_CACHED_BIT)) {
+    fillWithVectors(*memory, profile.extension == Extension::arm);
   }
   used += memory->size;
   *out = publish<VkDeviceMemory>(memory, device);
