@@ -1,6 +1,5 @@
 #include "addon/field_exports.h"
 
-#include <algorithm>
 #include <memory>
 
 #include "addon/arguments.h"
@@ -109,10 +108,12 @@ Napi::Value warp(const Napi::CallbackInfo& info) {
   const auto stride = static_cast<size_t>(toInteger(info[6], static_cast<int64_t>(row), INT32_MAX));
   const auto pixels = toCopy(info[4], cpu::frameBytes(format, shape.width, shape.height, stride));
   auto result = newUninitializedArray<uint8_t>(info.Env(), cpu::frameBytes(format, shape.width, shape.height, row));
+  // Chosen here, as it reads the environment, which a script may change while the job runs.
+  const cpu::Kernels* kernels = &cpu::bestKernels();
   auto work = [=, out = result.Data()](const std::atomic<bool>&) {
     cpu::ThreadPool threads(kThreadsPerJob);
     cpu::warp({pixels->data.get(), shape.width, shape.height, stride, format}, field->floats(), shape.grid, out,
-              threads);
+              *kernels, threads);
     return Finish();
   };
   return runOnPool(info.Env(), std::move(work), result);

@@ -1,12 +1,11 @@
 #include "cpu/field_bands.h"
 
-#include "cpu/kernels.h"
 #include "cpu/row_threads.h"
 
 namespace vkof::cpu {
 
-FieldBands::FieldBands(const float* cells, int width, int height, int factor)
-    : cells_(cells), width_(width), height_(height), factor_(factor) {
+FieldBands::FieldBands(const float* cells, int width, int height, int factor, const Kernels& kernels)
+    : kernels_(kernels), cells_(cells), width_(width), height_(height), factor_(factor) {
   if (factor == 1) return;
   band_ = Block(sizeof(float) * 2 * width * (kBandRows + factor));
   scratch_ = Block(sizeof(float) * (2 * width + 4 * kMostLanes));
@@ -20,7 +19,7 @@ const float* FieldBands::rows(int top, int count) {
   const float* cells = cells_ + size_t{2} * divideUp(width_, factor_) * ((top - lead) / factor_);
   const UpsampleJob job{cells, factor_, band_.as<float>(), width_, height_ - top + lead};
   const FlushToZero flush;
-  bestKernels().upsample(job, {lead, lead + count}, scratch_.as<void>());
+  kernels_.upsample(job, {lead, lead + count}, scratch_.as<void>());
   return job.result + lead * rowFloats;
 }
 

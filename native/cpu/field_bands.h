@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cpu/kernels.h"
 #include "cpu/plane.h"
 
 namespace vkof::cpu {
@@ -11,12 +12,13 @@ constexpr int kBandRows = 16;
 class FieldBands {
  public:
   // `width` and `height` are those of the result, which has `factor` times as many items a side as `cells`.
-  FieldBands(const float* cells, int width, int height, int factor);
+  FieldBands(const float* cells, int width, int height, int factor, const Kernels& kernels = bestKernels());
 
   // The x, y pairs of `count` rows. `top` is a multiple of kBandRows. They last until the next call.
   const float* rows(int top, int count);
 
  private:
+  const Kernels& kernels_;
   const float* cells_;
   int width_;
   int height_;

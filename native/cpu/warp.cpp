@@ -1,6 +1,7 @@
 #include "cpu/warp.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <vector>
 
@@ -38,46 +39,71 @@ std::vector<WarpedPlane> planesOf(const FrameView& frame, uint8_t* out) {
   return planes;
 }
 
-// Where `pixel` lands along a side of `size` pixels, in fixed point.
-int destination(int pixel, float motion, int size) {
-  constexpr float kFarthest = 1 << 15;
-  const float scaled = std::clamp(motion, -kFarthest, kFarthest) * kWhole;
-  return std::clamp(pixel * kWhole + static_cast<int>(scaled + std::copysign(0.5F, scaled)), 0, (size - 1) * kWhole);
+// Where `pixel` lands along a side of `size` pixels, in fixed point. It is written so that loops over it vectorise.
+int destination(int pixel, float motion, bool known, int size) {
+  constexpr int32_t kSign = INT32_MIN;
+  constexpr auto kFarthest = std::bit_cast<int32_t>(32768.0F);
+  const int32_t bits = std::bit_cast<int32_t>(motion) & -static_cast<int32_t>(known);
+  const auto length = static_cast<int>(std::bit_cast<float>(std::min(bits & ~kSign, kFarthest)) * kWhole + 0.5F);
+  return std::min(std::max(pixel * kWhole + (bits < 0 ? -length : length), 0), (size - 1) * kWhole);
+}
+
+template <int Channels>
+void interpolate(const uint8_t* source, size_t stride, int column, int row, uint8_t* out) {
+  const int across = column & (kWhole - 1);
+  const int down = row & (kWhole - 1);
+  // A neighbour of no weight is not read, as it may lie outside the frame.
+  const size_t left = static_cast<size_t>(column >> kWeightBits) * Channels;
+  const size_t right = static_cast<size_t>((column + kWhole - 1) >> kWeightBits) * Channels;
+  const uint8_t* upper = source + (row >> kWeightBits) * stride;
+  const uint8_t* lower = source + ((row + kWhole - 1) >> kWeightBits) * stride;
+  for (size_t channel = 0; channel < Channels; ++channel) {
+    const int top = upper[left + channel] * (kWhole - across) + upper[right + channel] * across;
+    const int bottom = lower[left + channel] * (kWhole - across) + lower[right + channel] * across;
+    const int value = top * (kWhole - down) + bottom * down;
+    out[channel] = static_cast<uint8_t>((value + kWhole * kWhole / 2) >> (2 * kWeightBits));
+  }
 }
 
 // The plane is a copy, as the compiler must otherwise assume that each byte written changes it.
-template <int Channels>
+template <int Channels, int Step>
 void warpRow(const WarpedPlane plane, int y, const float* vectors) {
-  const float scale = 1.0F / static_cast<float>(plane.step);
+  constexpr int kRun = 256;
   uint8_t* out = plane.out + static_cast<size_t>(y) * plane.width * Channels;
-  for (int x = 0; x < plane.width; ++x, vectors += ptrdiff_t{2} * plane.step, out += Channels) {
-    const bool known = std::isfinite(vectors[0] + vectors[1]);
-    const int column = destination(x, known ? vectors[0] * scale : 0, plane.width);
-    const int row = destination(y, known ? vectors[1] * scale : 0, plane.height);
-    const int across = column & (kWhole - 1);
-    const int down = row & (kWhole - 1);
-    // A neighbour of no weight is not read, as it may lie outside the frame.
-    const uint8_t* upper = plane.source + (row >> kWeightBits) * plane.stride + (column >> kWeightBits) * Channels;
-    const uint8_t* lower = upper + (down > 0 ? plane.stride : 0);
-    const int right = across > 0 ? Channels : 0;
-    for (int channel = 0; channel < Channels; ++channel) {
-      const int top = upper[channel] * kWhole + (upper[channel + right] - upper[channel]) * across;
-      const int bottom = lower[channel] * kWhole + (lower[channel + right] - lower[channel]) * across;
-      const int value = top * kWhole + (bottom - top) * down;
-      out[channel] = static_cast<uint8_t>((value + kWhole * kWhole / 2) >> (2 * kWeightBits));
+  for (int start = 0; start < plane.width; start += kRun) {
+    const int count = std::min(kRun, plane.width - start);
+    const float* run = vectors + ptrdiff_t{2} * Step * start;
+    int columns[kRun];
+    int rows[kRun];
+    for (int x = 0; x < count; ++x) {
+      const float u = run[ptrdiff_t{2} * Step * x] / Step;
+      const float v = run[ptrdiff_t{2} * Step * x + 1] / Step;
+      const bool known = std::isfinite(u + v);
+      columns[x] = destination(start + x, u, known, plane.width);
+      rows[x] = destination(y, v, known, plane.height);
+    }
+    for (int x = 0; x < count; ++x, out += Channels) {
+      interpolate<Channels>(plane.source, plane.stride, columns[x], rows[x], out);
     }
   }
 }
 
+decltype(&warpRow<1, 1>) rowWarper(const WarpedPlane& plane) {
+  if (plane.step == 2) return plane.channels == 1 ? warpRow<1, 2> : warpRow<2, 2>;
+  if (plane.channels == 1) return warpRow<1, 1>;
+  return plane.channels == 3 ? warpRow<3, 1> : warpRow<4, 1>;
+}
+
 }  // namespace
 
-void warp(const FrameView& frame, const float* cells, int grid, uint8_t* out, ThreadPool& threads) {
-  constexpr decltype(&warpRow<1>) kByChannels[] = {warpRow<1>, warpRow<2>, warpRow<3>, warpRow<4>};
+void warp(const FrameView& frame, const float* cells, int grid, uint8_t* out, const Kernels& kernels,
+          ThreadPool& threads) {
   const std::vector<WarpedPlane> planes = planesOf(frame, out);
   std::vector<FieldBands> fields;
   fields.reserve(threads.threads());
-  for (int thread = 0; thread < threads.threads(); ++thread)
-    fields.emplace_back(cells, frame.width, frame.height, grid);
+  for (int thread = 0; thread < threads.threads(); ++thread) {
+    fields.emplace_back(cells, frame.width, frame.height, grid, kernels);
+  }
 
   threads.run(divideUp(frame.height, kBandRows), [&](int band, int thread) {
     const int top = band * kBandRows;
@@ -85,7 +111,7 @@ void warp(const FrameView& frame, const float* cells, int grid, uint8_t* out, Th
     const float* vectors = fields[thread].rows(top, rows);
     for (const WarpedPlane& plane : planes) {
       for (int row = 0; row < rows; row += plane.step) {
-        kByChannels[plane.channels - 1](plane, (top + row) / plane.step, vectors + size_t{2} * frame.width * row);
+        rowWarper(plane)(plane, (top + row) / plane.step, vectors + size_t{2} * frame.width * row);
       }
     }
   });
