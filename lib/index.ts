@@ -20,7 +20,18 @@ export { type CostMap, FlowField, type FlowFieldInit, type Grid } from './field/
 export type { Frame, FrameFormat } from './field/frame.js';
 export { occlusions } from './field/occlusions.js';
 export { type WarpedFrame, warp } from './field/warp.js';
-export { type ComputeFlowOptions, type ComputeFlowResult, computeFlow } from './session/compute-flow.js';
+export { computeFlow } from './session/compute-flow.js';
 export { createSession, type Session } from './session/session.js';
 export type { FrameSource } from './session/stream.js';
-export type { CallOptions, FlowResult, FlowSettings, SessionOptions } from './session/types.js';
+export { streamFlow } from './session/stream-flow.js';
+export type {
+  CallOptions,
+  ComputeFlowOptions,
+  ComputeFlowResult,
+  FlowResult,
+  FlowSettings,
+  FramePosition,
+  SessionOptions,
+  StreamFlowResult,
+  StreamResult,
+} from './session/types.js';

@@ -1,14 +1,14 @@
 import { cpus } from 'node:os';
 import { type CpuEngine, type CpuFrame, cpuAddon } from '../addon/cpu.js';
 import { addon } from '../addon/load.js';
-import type { Grid } from '../field/flow-field.js';
+import type { CostMap, Grid } from '../field/flow-field.js';
 import type { CheckedFrame } from '../field/frame.js';
 import { inSlices } from '../field/slices.js';
 import {
   type Backend,
   type BackendConfig,
   COST_ARRAYS,
-  type FlowMaps,
+  type CostFormat,
   LEVELS,
   type LoadedFrame,
   type PairRequest,
@@ -28,6 +28,12 @@ let processor: string | undefined;
 export function cpuDeviceName(): string {
   processor ??= cpus()[0]?.model.trim() || 'CPU';
   return `${processor} (${cpuAddon().instructionSet()})`;
+}
+
+async function widen(cost: CostMap, format: CostFormat): Promise<CostMap> {
+  const wide = new COST_ARRAYS[format](cost.length);
+  await inSlices(1, cost.length, (first, end) => wide.set(cost.subarray(first, end), first));
+  return wide;
 }
 
 class CpuBackend implements Backend<LoadedCpuFrame> {
@@ -64,13 +70,16 @@ class CpuBackend implements Backend<LoadedCpuFrame> {
   }
 
   async compute(first: LoadedCpuFrame, second: LoadedCpuFrame, pair: PairRequest): Promise<PairResult> {
-    const { backward, cost } = this.#config;
+    const { backward, cost, costFormat = 'uint8' } = this.#config;
     const request = { backward, cost, hintGrid: this.hintGrid, hint: pair.hint, temporalHints: pair.temporalHints };
     const maps = await this.#native.estimate(this.#engine, first.handle, second.handle, request);
-    return {
-      forward: await this.#toMaps(maps.forward, maps.forwardCost),
-      backward: maps.backward && (await this.#toMaps(maps.backward, maps.backwardCost)),
-    };
+    const result: PairResult = { forward: { vectors: maps.forward, cost: maps.forwardCost } };
+    if (maps.backward) result.backward = { vectors: maps.backward, cost: maps.backwardCost };
+    if (costFormat !== 'uint8') {
+      for (const each of [result.forward, result.backward])
+        if (each?.cost) each.cost = await widen(each.cost, costFormat);
+    }
+    return result;
   }
 
   async close(): Promise<void> {
@@ -81,14 +90,6 @@ class CpuBackend implements Backend<LoadedCpuFrame> {
     const handle = this.#native.createFrame(this.#engine);
     this.#frames.push(handle);
     return handle;
-  }
-
-  async #toMaps(vectors: Float32Array, cost?: Uint8Array): Promise<FlowMaps> {
-    const { costFormat = 'uint8' } = this.#config;
-    if (!cost || costFormat === 'uint8') return { vectors, cost };
-    const wide = new COST_ARRAYS[costFormat](cost.length);
-    await inSlices(1, cost.length, (first, end) => wide.set(cost.subarray(first, end), first));
-    return { vectors, cost: wide };
   }
 }
 

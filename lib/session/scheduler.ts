@@ -1,9 +1,11 @@
 import type { Backend, BackendConfig, LoadedFrame } from '../backends/backend.js';
-import { FlowError, ValidationError } from '../errors.js';
-import { type CheckedFrame, checkFrame, type Frame } from '../field/frame.js';
+import type { ChosenBackend } from '../backends/choose.js';
+import { FlowError } from '../errors.js';
+import { type CheckedFrame, checkFrameOfSize, type Frame } from '../field/frame.js';
+import { HintCopy } from './hints.js';
 import type { CheckedCall } from './options.js';
 import { toFlowResult } from './result.js';
-import type { FlowResult } from './types.js';
+import type { FlowResult, ResultOrigin } from './types.js';
 
 /** A loaded frame that goes back to its back end when the last of its holders lets go. */
 export class HeldFrame {
@@ -24,22 +26,29 @@ export class HeldFrame {
 /** A pair that waits for its turn. A stream's frames are loaded already, and the pair takes over one hold on each. */
 export type Pair = readonly [Frame, Frame] | readonly [HeldFrame, HeldFrame];
 
+/** A call whose hint the session has taken over. It may serve for many pairs. */
+export interface PreparedCall extends Omit<CheckedCall, 'hint'> {
+  readonly hint?: HintCopy;
+}
+
 // Work in flight keeps its scheduler reachable, so a collected one has none. Nobody is left to hear of a failure.
 const forgotten = new FinalizationRegistry<Backend>((backend) => void backend.close().catch(() => {}));
 
 /** Feeds a back end in order, with no more pairs in flight than it can use. */
 export class Scheduler {
+  readonly origin: ResultOrigin;
+  readonly config: BackendConfig;
   readonly #backend: Backend;
   readonly #waiting: (() => void)[] = [];
   #running = 0;
   #lastSecond?: HeldFrame;
+  #lastHint: Promise<unknown> = Promise.resolve();
   #closing?: Promise<void>;
   #onIdle?: () => void;
 
-  constructor(
-    backend: Backend,
-    readonly config: BackendConfig,
-  ) {
+  constructor({ backend, reason, config }: ChosenBackend) {
+    this.origin = { backend: backend.name, device: backend.device, reason };
+    this.config = { ...config, hintGrid: backend.hintGrid ?? config.hintGrid };
     this.#backend = backend;
     forgotten.register(this, backend, this);
   }
@@ -48,16 +57,16 @@ export class Scheduler {
     return this.#backend.depth;
   }
 
+  get failed(): boolean {
+    return this.#backend.failed ?? false;
+  }
+
   assertOpen(): void {
     if (this.#closing) throw new FlowError('ERR_SESSION_CLOSED', 'the session is closed');
   }
 
   check(field: string, frame: Frame): CheckedFrame {
-    const checked = checkFrame(field, frame);
-    const { width, height } = this.config;
-    if (checked.width === width && checked.height === height) return checked;
-    const received = `${checked.width}×${checked.height}`;
-    throw new ValidationError({ field, received, allowed: `${width}×${height}, as every frame of a session is` });
+    return checkFrameOfSize(field, frame, this.config, 'as every frame of a session is');
   }
 
   /** Checks the frame right before the copy, since its buffer may have been transferred while it waited. */
@@ -65,28 +74,53 @@ export class Scheduler {
     return new HeldFrame(this.#backend.load(this.check(field, frame)));
   }
 
+  prepare(call: CheckedCall): PreparedCall {
+    return { ...call, hint: call.hint && new HintCopy(call.hint, this.config) };
+  }
+
+  /** Runs a call that is for one pair only. */
+  async compute(pair: Pair, call: CheckedCall): Promise<FlowResult> {
+    const prepared = this.prepare(call);
+    const result = await this.run(pair, prepared);
+    prepared.hint?.recycle();
+    return result;
+  }
+
   /** Computes a pair, starting before it returns if the back end has room. */
-  async run(pair: Pair, call: CheckedCall): Promise<FlowResult> {
+  async run(pair: Pair, call: PreparedCall): Promise<FlowResult> {
     if (this.#running < this.depth) this.#running++;
     else await new Promise<void>((resolve) => this.#waiting.push(resolve));
     const held = pair.filter((frame) => frame instanceof HeldFrame);
     try {
       call.signal?.throwIfAborted();
-      // Within a stream, the last result is a guide only if no other call came between.
-      const related = held.length > 0 ? held[0] === this.#lastSecond : this.#lastSecond !== undefined;
-      if (held.length === 0) {
+      const streamed = held.length > 0;
+      if (!streamed) {
         held.push(this.load('first', pair[0] as Frame));
         held.push(this.load('second', pair[1] as Frame));
       }
       const [first, second] = held;
+      const hint = this.config.hintGrid && (await this.#hintInTurn(call));
+      // Within a stream, the last result is a guide only if no other call came between.
+      const related = streamed ? first === this.#lastSecond : this.#lastSecond !== undefined;
       this.#lastSecond = second;
-      const request = { ...call, temporalHints: call.temporalHints && related };
+      const { regions, magnitudeHint } = call;
+      const request = { hint, regions, magnitudeHint, temporalHints: call.temporalHints && related };
       const maps = await this.#backend.compute(first.loaded, second.loaded, request);
-      return await toFlowResult(maps, this.config, call.regions);
+      return await toFlowResult(maps, this.config, regions);
     } finally {
       for (const frame of held) frame.release();
       this.#passTurn();
     }
+  }
+
+  /** Copying a large hint takes many turns of the event loop, in which no later pair may overtake. */
+  #hintInTurn({ hint }: PreparedCall): Promise<Float32Array | undefined> {
+    const vectors = this.#lastHint.then(() => hint?.vectors());
+    this.#lastHint = vectors.then(
+      () => {},
+      () => {},
+    );
+    return vectors;
   }
 
   #passTurn(): void {

@@ -7,7 +7,7 @@ import { abortable } from './abort.js';
 import { checkCallOptions, checkSessionOptions } from './options.js';
 import { Scheduler } from './scheduler.js';
 import { checkFrameSource, type FrameSource, streamPairs } from './stream.js';
-import type { CallOptions, FlowResult, SessionOptions } from './types.js';
+import type { CallOptions, FlowResult, SessionOptions, StreamResult } from './types.js';
 
 /** Computes flow for frames of one size. Get one from {@link createSession}, and close it when done. */
 export class Session implements AsyncDisposable {
@@ -28,7 +28,8 @@ export class Session implements AsyncDisposable {
   readonly #scheduler: Scheduler;
 
   /** @internal */
-  constructor({ backend, reason, config }: ChosenBackend) {
+  constructor(chosen: ChosenBackend) {
+    const { backend, reason, config } = chosen;
     this.backend = backend.name;
     this.device = backend.device;
     this.reason = reason;
@@ -36,7 +37,7 @@ export class Session implements AsyncDisposable {
     this.height = config.height;
     this.grid = config.grid;
     this.level = config.level;
-    this.#scheduler = new Scheduler(backend, { ...config, hintGrid: backend.hintGrid ?? config.hintGrid });
+    this.#scheduler = new Scheduler(chosen);
   }
 
   /** The flow of one pair. Calls may overlap. The frames' `data` may be reused once the promise settles. */
@@ -45,18 +46,20 @@ export class Session implements AsyncDisposable {
     const call = checkCallOptions(options, scheduler.config, false);
     const pair = [scheduler.check('first', first), scheduler.check('second', second)] as const;
     scheduler.assertOpen();
-    return abortable(scheduler.run(pair, call), call.signal);
+    return abortable(scheduler.compute(pair, call), call.signal);
   }
 
   /**
    * The flow from each frame to the next: N frames give N-1 results, in order. It reads a few frames ahead, and copies
    * each before it pulls another. If the source fails, the results up to that point come first.
    */
-  stream(frames: FrameSource, options: CallOptions = {}): AsyncGenerator<FlowResult, void, undefined> {
-    const call = checkCallOptions(options, this.#scheduler.config, true);
+  stream(frames: FrameSource, options: CallOptions = {}): AsyncGenerator<StreamResult, void, undefined> {
+    const scheduler = this.#scheduler;
+    const call = checkCallOptions(options, scheduler.config, true);
     checkFrameSource(frames);
-    this.#scheduler.assertOpen();
-    return streamPairs(this.#scheduler, frames, call);
+    scheduler.assertOpen();
+    const pipeline = { scheduler, call: scheduler.prepare(call) };
+    return streamPairs(frames, () => pipeline, call.signal);
   }
 
   /**
@@ -69,7 +72,7 @@ export class Session implements AsyncDisposable {
     }
   }
 
-  /** Refuses new calls, lets those already made finish, and frees everything. Closing twice is harmless. */
+  /** Refuses new calls, lets those already made finish, and frees its memory. Closing twice is harmless. */
   close(): Promise<void> {
     return this.#scheduler.close();
   }

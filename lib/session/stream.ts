@@ -1,13 +1,22 @@
+import { setImmediate } from 'node:timers';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ValidationError } from '../errors.js';
 import type { Frame } from '../field/frame.js';
 import { abortable } from './abort.js';
-import type { CheckedCall } from './options.js';
-import type { HeldFrame, Scheduler } from './scheduler.js';
-import type { FlowResult } from './types.js';
+import type { HeldFrame, PreparedCall, Scheduler } from './scheduler.js';
+import type { FramePosition, StreamResult } from './types.js';
 
 /** Frames in order, from any kind of iterable. */
 export type FrameSource = Iterable<Frame> | AsyncIterable<Frame>;
+
+/** What a stream's pairs run on, and with which options. */
+export interface Pipeline {
+  readonly scheduler: Scheduler;
+  readonly call: PreparedCall;
+}
+
+/** Gives the pipeline for a stream that starts with this frame. */
+type OpenPipeline = (first: Frame) => Pipeline | Promise<Pipeline>;
 
 /** Refuses anything that cannot be iterated. */
 export function checkFrameSource(frames: FrameSource): void {
@@ -15,21 +24,23 @@ export function checkFrameSource(frames: FrameSource): void {
   throw new ValidationError({ field: 'frames', received: frames, allowed: 'an iterable or async iterable of frames' });
 }
 
+function positionOf({ index, time }: Frame, place: number): FramePosition {
+  const position: FramePosition = { index: typeof index === 'number' ? index : place };
+  if (typeof time === 'number') position.time = time;
+  return position;
+}
+
 /** Pulls frames ahead of the consumer, so that the engine works while results are being used. */
 class ReadAhead {
-  readonly #results: Promise<FlowResult>[] = [];
+  readonly #results: Promise<StreamResult>[] = [];
   readonly #pumping: Promise<void>;
   #state: 'pulling' | 'full' | 'ended' = 'pulling';
   #stopped = false;
   #wakePump?: () => void;
   #wakeConsumer?: () => void;
 
-  constructor(
-    private readonly scheduler: Scheduler,
-    frames: FrameSource,
-    call: CheckedCall,
-  ) {
-    this.#pumping = this.#pump(frames, call)
+  constructor(frames: FrameSource, open: OpenPipeline) {
+    this.#pumping = this.#pump(frames, open)
       // A source's failure takes its place in line, behind the pairs that came before it.
       .catch((error: unknown) => this.#push(Promise.reject(error)))
       .then(() => {
@@ -38,23 +49,30 @@ class ReadAhead {
       });
   }
 
-  #push(result: Promise<FlowResult>): void {
+  #push(result: Promise<StreamResult>): void {
     // The consumer may leave before it reaches this result.
     result.catch(() => {});
     this.#results.push(result);
     this.#wakeConsumer?.();
   }
 
-  async #pump(frames: FrameSource, call: CheckedCall): Promise<void> {
-    const { scheduler } = this;
-    let previous: HeldFrame | undefined;
-    let index = 0;
+  async #pump(frames: FrameSource, open: OpenPipeline): Promise<void> {
+    let pipeline: Pipeline | undefined;
+    let previous: { held: HeldFrame; position: FramePosition } | undefined;
+    let place = 0;
     try {
       for await (const frame of frames) {
         if (this.#stopped) return;
+        pipeline ??= await open(frame);
+        if (this.#stopped) return;
+        const { scheduler, call } = pipeline;
         scheduler.assertOpen();
-        const current = scheduler.load(`frames[${index++}]`, frame);
-        if (previous) this.#push(scheduler.run([previous, current.hold()], call));
+        const current = { held: scheduler.load(`frames[${place}]`, frame), position: positionOf(frame, place++) };
+        if (previous) {
+          const [first, second] = [previous.position, current.position];
+          const flow = scheduler.run([previous.held, current.held.hold()], call);
+          this.#push(flow.then((result) => Object.assign(result, { first, second })));
+        }
         previous = current;
         if (this.#results.length >= scheduler.depth) {
           this.#state = 'full';
@@ -64,12 +82,12 @@ class ReadAhead {
         }
       }
     } finally {
-      previous?.release();
+      previous?.held.release();
     }
   }
 
   /** The next result, or nothing at the end. */
-  async take(): Promise<FlowResult | undefined> {
+  async take(): Promise<StreamResult | undefined> {
     while (this.#results.length === 0) {
       if (this.#state === 'ended') return undefined;
       await new Promise<void>((resolve) => (this.#wakeConsumer = resolve));
@@ -91,19 +109,27 @@ class ReadAhead {
 
 /** The flow between each frame and the next. */
 export async function* streamPairs(
-  scheduler: Scheduler,
   frames: FrameSource,
-  call: CheckedCall,
-): AsyncGenerator<FlowResult, void, undefined> {
-  call.signal?.throwIfAborted();
-  const ahead = new ReadAhead(scheduler, frames, call);
+  open: OpenPipeline,
+  signal?: AbortSignal,
+): AsyncGenerator<StreamResult, void, undefined> {
+  signal?.throwIfAborted();
+  const ahead = new ReadAhead(frames, open);
+  let loopHasTurned = true;
+  const noteTurn = (): void => {
+    loopHasTurned = true;
+  };
   try {
     for (;;) {
-      const result = await abortable(ahead.take(), call.signal);
+      const result = await abortable(ahead.take(), signal);
       if (!result) return;
+      // Results that are ready would otherwise follow one another while timers and sockets wait.
+      if (!loopHasTurned) await nextTurn();
+      signal?.throwIfAborted();
+      loopHasTurned = false;
+      // Unreferenced, so that it does not itself wake the loop.
+      setImmediate(noteTurn).unref();
       yield result;
-      // The next result may be ready already, and a consumer that never waits would keep the event loop from turning.
-      await nextTurn();
     }
   } finally {
     await ahead.stop();

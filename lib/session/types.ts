@@ -1,4 +1,12 @@
-import type { BackendChoice, CostFormat, InputFormat, Level, Region, Vector } from '../backends/backend.js';
+import type {
+  BackendChoice,
+  BackendName,
+  CostFormat,
+  InputFormat,
+  Level,
+  Region,
+  Vector,
+} from '../backends/backend.js';
 import type { FlowField, Grid } from '../field/flow-field.js';
 
 /** How a session computes flow. */
@@ -25,7 +33,7 @@ export interface FlowSettings {
   allowRegions?: boolean;
   /** The layout in which a GPU receives frames, whatever their own `format`. Default `gray` where it has that. */
   inputFormat?: InputFormat;
-  /** Threads of the CPU back end. Default: all cores, up to 16. The result does not depend on it. */
+  /** The most of the process's shared threads that work on one pair on the CPU. Default: all, up to 16. The result does not depend on it. */
   threads?: number;
   /** Milliseconds that a GPU may take over one pair before it counts as hung. Default 20000. */
   timeout?: number;
@@ -62,3 +70,38 @@ export interface FlowResult {
   /** The dominant motion in pixels, if the session has `globalFlow`. */
   globalFlow?: Vector;
 }
+
+/** Where a frame stands in its source. */
+export interface FramePosition {
+  /** The frame's own `index` if it has one, as those of `readFrames` do. Otherwise its place in the stream, from 0. */
+  index: number;
+  /** The frame's own `time` in seconds, if it has one. */
+  time?: number;
+}
+
+/** The flow between two neighbours in a stream. */
+export interface StreamResult extends FlowResult {
+  /** The frame that `forward` starts from. */
+  first: FramePosition;
+  /** The frame that `forward` leads to. */
+  second: FramePosition;
+}
+
+/** What computed a result, and why. */
+export interface ResultOrigin {
+  /** The back end that was used. */
+  backend: BackendName;
+  /** The name of the device that was used. */
+  device: string;
+  /** Why this back end was chosen. */
+  reason: string;
+}
+
+/** The options of `computeFlow` and `streamFlow`. Here `hint` needs no `hintGrid`, and `regions` no `allowRegions`. */
+export interface ComputeFlowOptions extends FlowSettings, CallOptions {}
+
+/** The result of `computeFlow`. */
+export interface ComputeFlowResult extends FlowResult, ResultOrigin {}
+
+/** One result of `streamFlow`. */
+export interface StreamFlowResult extends StreamResult, ResultOrigin {}

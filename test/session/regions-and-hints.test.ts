@@ -1,9 +1,11 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { alignRegions } from '../../lib/backends/nvidia/regions.js';
 import { FlowField } from '../../lib/index.js';
 import { resampleHint } from '../../lib/session/hints.js';
+import { checkSessionOptions } from '../../lib/session/options.js';
 import { maskOutside } from '../../lib/session/regions.js';
+import { Session } from '../../lib/session/session.js';
 
 const span = (limit) =>
   fc
@@ -69,7 +71,6 @@ test('a hint of any size and grid is sampled under the centres of the hint cells
     expect(sampled.buffer).not.toBe(vectors.buffer);
     expect(sampled.findIndex((value, at) => value !== expected(at))).toBe(-1);
   });
-  // The examples are large enough for threads.
   const examples = [
     [701, 403, 1, 1],
     [701, 403, 8, 1],
@@ -121,4 +122,41 @@ test('a hint is sampled at the centre of each hint cell, and keeps its units', (
   expect([...resampleHint(fine, config)]).toEqual([2, 2, 6, 2, 8, 2, 2, 4, 6, 4, 8, 4]);
   const coarse = new FlowField({ width: 2, height: 1, grid: 8, vectors: Float32Array.of(1, 2, 3, 4) });
   expect([...resampleHint(coarse, config)]).toEqual([1, 2, 1, 2, 3, 4, 1, 2, 1, 2, 3, 4]);
+});
+
+describe('a large hint', () => {
+  const [width, height] = [701, 403];
+  const frame = { width, height, data: new Uint8Array(width * height) };
+  const largeHint = () =>
+    new FlowField({ width, height, vectors: new Float32Array(width * height * 2).map((_, at) => at) });
+
+  function openSession() {
+    const hints = [];
+    const compute = async (_first, _second, { hint }) => {
+      hints.push(hint?.slice());
+      return { forward: { vectors: new Float32Array(width * height * 2) } };
+    };
+    const backend = { depth: 4, load: () => ({ release() {} }), compute, close: async () => {} };
+    const { config } = checkSessionOptions({ width, height, grid: 1, hintGrid: 1 });
+    return { session: new Session({ backend, config }), hints };
+  }
+
+  test('is copied whole over several turns of the event loop, and no later pair overtakes it', async () => {
+    const [{ session, hints }, hint] = [openSession(), largeHint()];
+    const calls = [session.compute(frame, frame, { hint }), session.compute(frame, frame)];
+    await new Promise(setImmediate);
+    expect(hints.length).toBe(0);
+    await Promise.all(calls);
+    expect([hints[0].findIndex((value, at) => value !== at), hints[1]]).toEqual([-1, undefined]);
+  });
+
+  test('fails only its own call if it is transferred meanwhile', async () => {
+    const [{ session }, hint] = [openSession(), largeHint()];
+    const calls = [session.compute(frame, frame, { hint }), session.compute(frame, frame)];
+    structuredClone(hint.vectors, { transfer: [hint.vectors.buffer] });
+    expect(await Promise.allSettled(calls)).toMatchObject([
+      { reason: { field: 'hint.vectors' } },
+      { status: 'fulfilled' },
+    ]);
+  });
 });
