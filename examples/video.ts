@@ -1,5 +1,5 @@
 // How much each frame of a video moves: npx tsx examples/video.ts VIDEO
-import { createSession, type FlowField } from 'vk-optical-flow';
+import { type FlowField, streamFlow } from 'vk-optical-flow';
 import { readFrames } from 'vk-optical-flow/io';
 
 function meanSpeed({ vectors }: FlowField): number {
@@ -8,13 +8,6 @@ function meanSpeed({ vectors }: FlowField): number {
   return sum / (vectors.length / 2);
 }
 
-const [path] = process.argv.slice(2);
-
-// A session serves one frame size, so look at the first frame.
-for await (const { width, height } of readFrames(path, { frames: 1 })) {
-  await using session = await createSession({ width, height, level: 'fast' });
-  let index = 0;
-  for await (const { forward } of session.stream(readFrames(path))) {
-    console.log(`${index++}\t${meanSpeed(forward).toFixed(1)} px`);
-  }
+for await (const { forward, first } of streamFlow(readFrames(process.argv[2]), { level: 'fast' })) {
+  console.log(`${first.index}\t${meanSpeed(forward).toFixed(1)} px`);
 }

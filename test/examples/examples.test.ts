@@ -1,4 +1,5 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import sharp from 'sharp';
@@ -10,15 +11,12 @@ import { driverMissing, runOnDriver } from '../support/driver.js';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const SCENE = { width: 192, height: 128, motion: { x: 4, y: -3 } };
+const ENV = { ...process.env, VK_OPTICAL_FLOW_BACKEND: 'cpu' };
 const newScratch = scratchFolders();
 
 const example = (name, ...parameters) => ['--import', 'tsx', `examples/${name}.ts`, ...parameters];
 const node = (parameters, cwd = ROOT) =>
-  execFileSync(process.execPath, parameters, {
-    cwd,
-    encoding: 'utf8',
-    env: { ...process.env, VK_OPTICAL_FLOW_BACKEND: 'cpu' },
-  });
+  execFileSync(process.execPath, parameters, { cwd, encoding: 'utf8', env: ENV });
 
 async function folderWithFrames(names) {
   const scratch = newScratch();
@@ -60,6 +58,51 @@ describe('examples/', () => {
     expect(lines.map((line) => line.split(/\s/, 2).map(Number))).toEqual(
       [0, 1, 2].map((index) => [index, expect.closeTo(5, 0)]),
     );
+  });
+
+  test('server.ts answers uploads with their flow, and bad ones with the cause', async ({ onTestFinished }) => {
+    const scratch = await folderWithFrames(['a.png', 'b.png']);
+    const server = spawn(process.execPath, example('server', '0'), {
+      cwd: ROOT,
+      env: ENV,
+      stdio: ['ignore', 'pipe', 2],
+    });
+    onTestFinished(() => void server.kill());
+    const url = String((await once(server.stdout, 'data'))[0]).trim();
+    const post = (second) => {
+      const body = new FormData();
+      body.set('first', new Blob([scratch.read('a.png')]));
+      body.set('second', new Blob([second]));
+      return fetch(url, { method: 'POST', body });
+    };
+    const [bad, good] = await Promise.all([post('not a picture'), post(scratch.read('b.png'))]);
+    expect([bad.status, await bad.text()]).toEqual([400, expect.stringMatching(/image/)]);
+    await expectSceneFlow(scratch.write('ab.flo', Buffer.from(await good.arrayBuffer())));
+  });
+
+  test('warp.ts gives the first image back, transparent where it has left the second', async () => {
+    const scratch = await folderWithFrames(['a.png', 'b.png']);
+    const printed = node(example('warp', ...['a.png', 'b.png', 'out.png'].map((name) => scratch.path(name))));
+    expect(Number.parseFloat(printed)).toBeCloseTo(4.4, 0);
+    const channel = (name) => sharp(scratch.path('out.png')).extractChannel(name).raw().toBuffer();
+    const [gray, alpha, first] = [await channel('red'), await channel('alpha'), sceneFrame(SCENE, 0).data];
+    const error = first.reduce((sum, value, at) => sum + (alpha[at] ? Math.abs(value - gray[at]) : 0), 0);
+    expect(error / first.length).toBeLessThan(1);
+    expect([alpha[0], alpha[64 * 192 + 96], alpha[64 * 192 + 191]]).toEqual([0, 255, 0]);
+  });
+
+  test('track.ts follows points until they leave', async () => {
+    const scratch = await folderWithFrames(['0.png', '1.png', '2.png', '3.png']);
+    const [, ...lines] = node(example('track', scratch.root, '50,60', '185,60'))
+      .trim()
+      .split('\n');
+    const near = (...numbers) => numbers.map((number) => expect.closeTo(number, 0));
+    expect(lines.map((line) => line.split(',').map(Number))).toEqual([
+      near(1, 0, 54, 57),
+      near(1, 1, 189, 57),
+      near(2, 0, 58, 54),
+      near(3, 0, 62, 51),
+    ]);
   });
 
   test.skipIf(driverMissing)('vulkan.ts finds its motion, and breaks no rule', async () => {
