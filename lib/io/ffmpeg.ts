@@ -9,12 +9,14 @@ import { hasRawBytes, systemPath } from './paths.js';
 import { type Pipe, readPipe } from './pipe.js';
 
 const IS_WINDOWS = process.platform === 'win32';
-const LOG_LINE = /^(?:\[[^\]]* @ [^\]]*\] )*\[(?<level>info|warning|error|fatal|panic)\] (?<text>.*)/s;
+const LOG_PREFIX = /^(?:\[[^\]]* @ [^\]]*\] )*\[(info|warning|error|fatal|panic)\] /;
 const ERROR_LEVELS = new Set<LogLine['level']>(['error', 'fatal', 'panic']);
 const MAX_LINE_LENGTH = 4096;
 const LOG_BUFFER_BYTES = 16384;
 /** The wait between reads of the log. ffmpeg writes a line in many pieces, and each would wake the event loop. */
-const LOG_WAIT_MS = 2;
+const LOG_WAIT_MS = 8;
+/** A log that has brought so much at once is read on without a wait, since ffmpeg stands still when its pipe is full. */
+const BUSY_LOG_BYTES = 2048;
 const PROGRAM_VARIABLE = 'VK_OPTICAL_FLOW_FFMPEG';
 const INSTALL_ADVICE =
   'Install it: "apt install ffmpeg", "dnf install ffmpeg", "brew install ffmpeg" or "winget install ffmpeg"';
@@ -61,7 +63,7 @@ function readLines(stream: Readable, onLine: (line: string) => void, onEnd: () =
       unfinished = lines.pop()?.slice(0, MAX_LINE_LENGTH) ?? '';
       for (const line of lines) onLine(line.slice(0, MAX_LINE_LENGTH));
       timer.refresh();
-      return length === buffer.length;
+      return length >= BUSY_LOG_BYTES;
     },
     ended: () => {
       clearTimeout(timer);
@@ -74,7 +76,8 @@ function readLines(stream: Readable, onLine: (line: string) => void, onEnd: () =
 function watch(child: ChildProcessWithoutNullStreams, urls: readonly string[], onLog: FfmpegJob['onLog']): Ffmpeg {
   const errors = new Set<string>();
   const onLine = (line: string): void => {
-    const parsed = (LOG_LINE.exec(line)?.groups as LogLine | undefined) ?? { text: line };
+    const prefix = LOG_PREFIX.exec(line);
+    const parsed = { level: prefix?.[1], text: prefix ? line.slice(prefix[0].length) : line };
     if (errors.size < 2 && ERROR_LEVELS.has(parsed.level)) {
       errors.add(parsed.text.replace(`${urls[0]}: `, '').trim().slice(0, 200));
     }
@@ -83,6 +86,7 @@ function watch(child: ChildProcessWithoutNullStreams, urls: readonly string[], o
   let endLog = (): void => {};
   const logEnded = new Promise<void>((resolve) => (endLog = resolve));
   const log = readLines(child.stderr, onLine, endLog);
+  child.once('exit', () => log.resume());
   // A broken pipe means that ffmpeg has ended, and its status says why.
   child.stdin.on('error', () => {});
   const ended = Promise.all([once(child, 'exit'), logEnded]).then(([[status, signal]]) => {

@@ -28,7 +28,8 @@ export interface LogShape {
 }
 
 // ffmpeg's threads write into the middle of each other's lines, so none of these is anchored.
-const FRAME = /n: *(\d+) +pts: *(\S+) +pts_time:.*? sar:(\d+)\/1 s:(\d+)x(\d+) i:. iskey:(\d)/;
+const FRAME = /n: *(\d+) +pts: *(\S+) +pts_time:.*? sar:(\d+)\/1 s:(\d+)x(\d+) i:. iskey:(\d)(?: type:. )?/;
+const FRAME_COLORS = /^(?: ?color_\w+:[\w-]+)+$/;
 const INPUT_STARTS = /input=(\d+)$/;
 const DECODER_STAMP = 'decoder -> ';
 const FILTERS_BUILT = 'config in time_base';
@@ -74,16 +75,11 @@ export class DecoderLog {
 
   /** Takes in a line. */
   add({ level, text }: LogLine): void {
+    // Most of the log is these two lines for each frame.
+    if (FRAME_COLORS.test(text)) return;
     const frame = FRAME.exec(text);
     if (frame) this.addNote(frame);
-    else if (text.includes(DECODER_STAMP)) this.decoderStamps++;
-    else if (text.includes(FILTERS_BUILT) && --this.filtersToBuild < 0) this.distrust();
-    else if (this.notes.length > 1 && this.header.isComplete) this.addStart(text);
-    if (NO_DEVICE.test(text) || DEVICE_CHOSEN.test(text)) this.lacksDevice = NO_DEVICE.test(text);
-
-    // At the level of a header's lines stand names and titles, which may say anything.
-    if (level === 'info' && !this.header.isComplete) this.header.add(text);
-    else if (ANY_COMPLAINT.test(text)) this.addComplaint(text);
+    if (frame?.[0] !== text) this.addMessage(text, level === 'info');
     this.wake?.();
   }
 
@@ -120,9 +116,14 @@ export class DecoderLog {
     this.damage.delete(this.noteCount++);
   }
 
-  private addStart(text: string): void {
-    const input = INPUT_STARTS.exec(text)?.[1];
-    if (input) this.currentInput = Number(input);
+  private addMessage(text: string, isInfo: boolean): void {
+    // Among a header's lines are names and titles, which may say anything.
+    if (isInfo && !this.header.isComplete) this.header.add(text);
+    else if (ANY_COMPLAINT.test(text)) this.addComplaint(text);
+    else if (text.includes(DECODER_STAMP)) this.decoderStamps++;
+    else if (text.includes(FILTERS_BUILT) && --this.filtersToBuild < 0) this.distrust();
+    else if (NO_DEVICE.test(text) || DEVICE_CHOSEN.test(text)) this.lacksDevice = NO_DEVICE.test(text);
+    else if (this.notes.length > 1) this.currentInput = Number(INPUT_STARTS.exec(text)?.[1] ?? this.currentInput);
   }
 
   private addComplaint(text: string): void {

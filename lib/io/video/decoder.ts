@@ -24,8 +24,7 @@ export class Decoder {
     readonly log: DecoderLog,
     readonly ffmpeg: Ffmpeg,
   ) {
-    // A frame's note is logged before the frame is sent, so now is the time to read it.
-    this.pipe = new FramePipe(ffmpeg.child.stdout, ffmpeg.readLog);
+    this.pipe = new FramePipe(ffmpeg.child.stdout, () => this.hurryLog());
     this.watchdog = setInterval(() => this.checkLog(), STRIKE_MS).unref();
     ffmpeg.ended.then((failure) => this.end(failure));
   }
@@ -45,7 +44,10 @@ export class Decoder {
   async until(isShown: () => boolean): Promise<void> {
     this.strikes = 0;
     this.isWaiting = true;
-    while (!this.log.hasEnded && !isShown()) await this.log.changed();
+    while (!this.log.hasEnded && !isShown()) {
+      this.hurryLog();
+      await this.log.changed();
+    }
     this.isWaiting = false;
   }
 
@@ -93,7 +95,7 @@ export class Decoder {
     if (rowBytes < stride) {
       for (let row = 1; row < rows; row++) this.bytes.copyWithin(row * rowBytes, row * stride, row * stride + rowBytes);
     }
-    return this.bytes.subarray(0, rows * rowBytes);
+    return this.command.canvas ? this.bytes.subarray(0, rows * rowBytes) : this.bytes;
   }
 
   /** After the last input's last note: makes sure that no frame is left. */
@@ -111,7 +113,12 @@ export class Decoder {
     return this.log.currentInput > input || !this.trusts(input);
   }
 
-  /** A note comes before its frame, so a frame that waits for long without one ends the log. */
+  /** A note is logged before its frame is sent, so once a frame waits, its note can be read at once. */
+  private hurryLog(): void {
+    if (this.isWaiting && this.pipe.unread > 0) this.ffmpeg.readLog();
+  }
+
+  /** A frame that waits for long without one ends the log. */
   private checkLog(): void {
     if (this.isWaiting && this.pipe.unread > 0 && ++this.strikes === MAX_STRIKES) this.end(UNANNOUNCED);
   }

@@ -2,9 +2,8 @@ import type { Readable } from 'node:stream';
 import { type Pipe, readPipe } from '../pipe.js';
 
 const RING_BYTES = 2 ** 20;
-/** The pipe is read in bursts: it pauses when the ring is nearly full, and resumes when half of it is free. */
-const PAUSE_BELOW = RING_BYTES / 16;
-const RESUME_FROM = RING_BYTES / 2;
+/** The pipe rests until the ring has room for all that the system buffers, so that one read takes several frames. */
+const MIN_ROOM = 2 ** 18;
 
 /** The rings of closed pipes. Left to the collector, dozens would pile up. */
 const spareRings: Buffer[] = [];
@@ -27,12 +26,12 @@ export class FramePipe {
     this.pipe = readPipe(stream, {
       space: () => {
         const end = (this.start + this.unread) % RING_BYTES;
-        const free = this.isPaused ? RESUME_FROM : RING_BYTES - this.unread;
+        const free = Math.max(MIN_ROOM, RING_BYTES - this.unread);
         return this.ring.subarray(end, Math.min(RING_BYTES, end + free));
       },
       filled: (length) => {
         this.unread += length;
-        this.isPaused = RING_BYTES - this.unread < PAUSE_BELOW;
+        this.isPaused = RING_BYTES - this.unread < MIN_ROOM;
         onBytes();
         this.wake?.();
         return !this.isPaused;
@@ -56,7 +55,7 @@ export class FramePipe {
       filled += length;
       this.start = (this.start + length) % RING_BYTES;
       this.unread -= length;
-      if (this.isPaused && RING_BYTES - this.unread >= RESUME_FROM) {
+      if (this.isPaused && RING_BYTES - this.unread >= MIN_ROOM) {
         this.isPaused = false;
         this.pipe.resume();
       }

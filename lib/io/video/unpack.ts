@@ -15,9 +15,9 @@ function planesOf(
 ): Samples {
   const { depth, isGray } = stream.pixels;
   const [start, length] = [first * width * height, count * width * height];
-  const planes = { width, height: count * height, format: 'gray', isOrdinary: !isGray } as const;
-  if (depth === 8) return { ...planes, data: bytes.subarray(start, start + length) };
-  return { ...planes, data: new Uint16Array(bytes.buffer, 2 * start, length), full: fullLevels(depth, isLimited) };
+  const data = depth === 8 ? bytes.subarray(start, start + length) : new Uint16Array(bytes.buffer, 2 * start, length);
+  const full = depth === 8 ? undefined : fullLevels(depth, isLimited);
+  return { width, height: count * height, format: 'gray', data, full, isOrdinary: !isGray };
 }
 
 /** The luma of a frame that was not asked for as rgb. */
