@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import { chooseFormat, type FlowFormat, formatsOf } from '../io/flow/formats.js';
 import { isImageName } from '../io/images/inspect.js';
 import { printable, systemPath } from '../io/paths.js';
-import { isVideoName } from '../io/video/container.js';
+import { isVideoName } from '../io/video/names.js';
 import { isVideoOutput } from '../io/video-writer.js';
 import type { CheckedDumpOptions } from './check-options.js';
 import { TIME_OPTIONS } from './decode.js';

@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { readFrames } from '../../lib/io/index.js';
 import { ffmpeg, hasFfmpeg, scratchFolders } from '../support/cli.js';
 import { bytesOf, drain, largestDifference, panningFrames, pgmOf, pixelsOf, y4mOf } from './fixtures.js';
+import { readAll } from './video-support.js';
 
 const scratch = scratchFolders();
 const dir = scratch();
@@ -13,17 +14,11 @@ function make(name: string, options: string, input = 'odd.y4m'): string {
   return dir.path(name);
 }
 
-async function readAll(path: string, options?) {
-  const { items, error } = await drain(readFrames(path, options));
-  expect(error).toBeUndefined();
-  return items;
-}
-
 /** Reads the clean video with a shell script in ffmpeg's place. */
 function readThrough(script: string) {
   const bin = scratch();
   writeFileSync(bin.path('ffmpeg'), `#!/bin/sh\nPATH='${process.env.PATH}'\n${script}\n`, { mode: 0o755 });
-  vi.stubEnv('PATH', bin.root);
+  vi.stubEnv('PATH', bin.root).stubEnv('VK_OPTICAL_FLOW_FFMPEG', '');
   return drain(readFrames(dir.path('clean.mkv'))).finally(() => vi.unstubAllEnvs());
 }
 

@@ -1,8 +1,8 @@
 import { PassThrough, Readable } from 'node:stream';
 import { expect, test } from 'vitest';
-import { readFrames } from '../../lib/io/index.js';
+import { probe, readFrames } from '../../lib/io/index.js';
 import { scratchFolders } from '../support/cli.js';
-import { bytesOf, drain, panningFrames, pixelsOf, y4mOf } from './fixtures.js';
+import { bytesOf, drain, largestDifference, panningFrames, pixelsOf, y4mOf } from './fixtures.js';
 
 const scratch = scratchFolders();
 const frames = panningFrames(7, 9, 5);
@@ -73,9 +73,47 @@ test('a signal ends the wait for a stalled stream', async () => {
   await expect(waiting).rejects.toThrow('enough');
 });
 
-test.each([{ strat: 1 }, { step: 0 }, { resize: {} }, { resize: { width: 8, shortSide: 8 } }, { signal: 1 }])(
-  'the options %o are refused',
-  async (options) => {
-    expect((await read(y4mOf(frames), options)).error).toMatch(/^ERR_VALIDATION: options\./);
-  },
-);
+test.each([
+  { strat: 1 },
+  { step: 0 },
+  { resize: {} },
+  { resize: { width: 8, shortSide: 8 } },
+  { signal: 1 },
+  { fps: 0 },
+  { from: -1 },
+  { from: 2, to: 1 },
+  { hwaccel: '-i' },
+  { format: 'bgr' },
+])('the options %o are refused', async (options) => {
+  expect((await read(y4mOf(frames), options)).error).toMatch(/^ERR_VALIDATION: options\./);
+});
+
+test.each([
+  [{ fps: 5 }, [0, 2, 4, 6]],
+  [{ fps: 3 }, [0, 3]],
+  [{ fps: 4 }, [0, 2, 5]],
+  [{ fps: 100 }, [0, 1, 2, 3, 4, 5, 6]],
+  [{ from: 0.2, to: 0.4 }, [2, 3, 4]],
+  [{ from: 0.15, step: 2 }, [2, 4, 6]],
+  [{ from: 0.1, fps: 5, frames: 2 }, [1, 3]],
+  [{ fps: 5, start: 2 }, [2, 4, 6]],
+  [{ from: 9 }, []],
+])('%o at 10 frames a second takes %j', async (options, indices) => {
+  const { items, error } = await read(y4mOf(frames), options);
+  expect([pixelsOf(items), error]).toEqual([pixelsOf(indices.map((index) => frames[index])), undefined]);
+  expect(items.map(({ index, time }) => [index, time])).toEqual(indices.map((index) => [index, index / 10]));
+});
+
+test('a stream with no rate refuses a choice by time', async () => {
+  expect((await read('YUV4MPEG2 W1 H1 Cmono\nFRAME\nx', { fps: 1 })).error).toMatch(/its frames have no times/);
+});
+
+test('rgb is made from the chroma planes', async () => {
+  // Red, in BT.601 at limited range.
+  const { items } = await read(bytesOf('YUV4MPEG2 W2 H2 C420\nFRAME\n', [81, 81, 81, 81, 90, 240]), { format: 'rgb' });
+  expect(largestDifference(items[0].data, Array(4).fill([255, 0, 0]).flat())).toBeLessThanOrEqual(1);
+});
+
+test('probe gives the size, the rate and the length', async () => {
+  expect(await probe(scratch().write('a', y4mOf(frames)))).toEqual({ width: 9, height: 5, rate: 10, length: 7 });
+});

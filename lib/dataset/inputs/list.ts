@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { inputError } from '../../io/file-errors.js';
 import { isImageName } from '../../io/images/inspect.js';
-import { isVideoName } from '../../io/video/container.js';
+import { isVideoName } from '../../io/video/names.js';
 import { type ListLine, listLines } from './list-text.js';
 import { fromWindows1252, type Locator, plainPath } from './locate.js';
 import { cellsOf, DELIMITERS, type Delimiter, rowsOf } from './table.js';

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { digest } from '../../io/fingerprint.js';
 import { systemPath } from '../../io/paths.js';
-import { isVideoName } from '../../io/video/container.js';
+import { isVideoName } from '../../io/video/names.js';
 
 // A folder's name may have a dot too, so only these count as extensions.
 const VIDEO_EXTENSION =

@@ -2,7 +2,7 @@ import { basename, posix, resolve } from 'node:path';
 import { inputError } from '../../io/file-errors.js';
 import { listPairs } from '../../io/frames/pairs.js';
 import { isImageName } from '../../io/images/inspect.js';
-import { isVideoName } from '../../io/video/container.js';
+import { isVideoName } from '../../io/video/names.js';
 import type { DumpRun } from '../dump-run.js';
 import { findInputs, listLocator, namingPath, type OutputTree, withoutRepeats } from './find.js';
 import { mapLines } from './list.js';

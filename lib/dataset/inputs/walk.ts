@@ -5,7 +5,7 @@ import { holdsManyFrames } from '../../io/frames/stack.js';
 import { isImageName } from '../../io/images/inspect.js';
 import { withInputFile } from '../../io/input-file.js';
 import { decodeName, inFolder, systemPath } from '../../io/paths.js';
-import { isVideoName } from '../../io/video/container.js';
+import { isVideoName } from '../../io/video/names.js';
 import { identityOf } from './guard.js';
 
 /** How to search a tree. */

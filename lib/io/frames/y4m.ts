@@ -76,6 +76,7 @@ class Planes {
   readonly bytes: Uint8Array;
   readonly luma: Samples;
   private readonly chroma: Samples[] = [];
+  private readonly mapped: Uint8Array;
 
   constructor(header: Header, needsColor: boolean) {
     const { width, height, depth, isLimited, chroma } = header;
@@ -83,6 +84,7 @@ class Planes {
     const length = sizes.reduce((sum, size) => sum + size.width * size.height, 0);
     const all = depth > 8 ? new Uint16Array(length) : new Uint8Array(length);
     this.bytes = new Uint8Array(all.buffer);
+    this.mapped = new Uint8Array(width * height);
     const full = depth > 8 || isLimited ? fullLevels(depth, isLimited) : undefined;
     const data = all.subarray(0, width * height);
     this.luma = { width, height, format: 'gray', data, full, isOrdinary: chroma !== undefined };
@@ -102,7 +104,7 @@ class Planes {
   }
 
   async load(mapper: RangeMapper, index: number): Promise<Picture & { color?: Picture }> {
-    const luma = await mapper.toPicture(this.luma, index);
+    const luma = await mapper.toPicture(this.luma, index, this.mapped);
     if (this.chroma.length === 0) return luma;
     // A range that the user gives is for luma alone.
     const chroma = await Promise.all(this.chroma.map((plane) => new RangeMapper('', {}).toPicture(plane)));

@@ -10,18 +10,11 @@ export interface VideoFile {
   isCutShort: boolean;
 }
 
-const VIDEO_NAME =
-  /\.(mp4|m4v|mov|qt|3gp|3g2|mkv|webm|avi|divx|wmv|asf|flv|f4v|ogv|mpe?g|m[12]v|vob|m2ts|mts|ts|mxf|dv|rm|rmvb|nut|ivf|y4m|[hx]?26[45]|hevc|mjpe?g)$/i;
 const RAW_NAME = /\.(yuv|i420|iyuv|yv12|nv12|nv21|yuyv|uyvy|y|gray|rgb|q?cif)$/i;
 const MATROSKA_MARK = '\x1a\x45\xdf\xa3';
 const MATROSKA_SEGMENT = '\x18\x53\x80\x67';
 /** A fragmented MP4 file has boxes without end. Past these, a cut is left for ffmpeg to find. */
 const MAX_BOXES = 256;
-
-/** Whether a file's name says that it is a video. */
-export function isVideoName(name: string): boolean {
-  return VIDEO_NAME.test(name);
-}
 
 /** Refuses what ffmpeg would accept and should not: it follows playlists, and even renders a text as a video. */
 function checkIsVideo({ path, head }: InputFile): void {

@@ -27,6 +27,8 @@ export function lumaOf(frame: PipedFrame): Samples {
 
 /** Turns what comes down the pipe into the frames that a request asks for. */
 export class FrameUnpacker {
+  private mapped?: Uint8Array;
+
   constructor(
     private readonly request: FrameRequest,
     private readonly mapper: RangeMapper,
@@ -37,7 +39,8 @@ export class FrameUnpacker {
     const { format = 'gray', withColor } = this.request;
     const { kind } = pipeFormat(frame.stream.pixels, this.request);
     const samples: Samples = kind === 'rgb' ? { width, height, format: 'rgb', data: bytes } : lumaOf(frame);
-    const stored = await this.mapper.toPicture(samples, index);
+    if (samples.full) this.mapped ??= new Uint8Array(samples.data.length);
+    const stored = await this.mapper.toPicture(samples, index, this.mapped);
     const picture = stored.format === format ? stored : await withFormat(stored, format);
     const result: ClipFrame = { width, height, data: picture.data, format, index, time };
     if (withColor) result.color = await (kind === 'stack' ? this.colorOf(frame) : withFormat(picture, 'rgb'));
