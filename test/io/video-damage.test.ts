@@ -8,6 +8,7 @@ import { packetsOf, readAll } from './video-support.js';
 
 const dir = scratchFolders()();
 const TS_PACKET = 188;
+const VIDEO_PACKET_START = Buffer.of(0x47, 0x01, 0x00);
 const H264 = '-pix_fmt yuv420p -c:v libx264 -qp 4 -preset veryfast';
 const ENCODINGS = {
   'plain.mp4': `${H264} -bf 0 -movflags faststart`,
@@ -80,14 +81,23 @@ describe.skipIf(!hasFfmpeg())('damaged video', () => {
   test.each([
     ['in the middle', 10, 3],
     ['at the start', 13, 0],
-    ['at the end', 17, -1],
-  ])('a packet lost %s of a frame stops there', async (_, frame, offset) => {
+    ['at the end', 19, Infinity],
+  ])('a packet lost %s of frame %i stops there', async (_, count, offset) => {
     const { bytes, packets } = videos['plain.ts'];
-    const lost = packets[frame].pos + offset * TS_PACKET;
-    const count = offset < 0 ? frame - 1 : frame;
+    const last = bytes.lastIndexOf(VIDEO_PACKET_START, packets[count + 1].pos - 1);
+    const lost = Math.min(packets[count].pos + offset * TS_PACKET, last);
     expect(await readCopy('plain.ts', bytes.subarray(0, lost), bytes.subarray(lost + TS_PACKET))).toEqual({
       found: upTo(count),
       error: expect.stringMatching(new RegExp(`damaged at frame ${count}$`)),
+    });
+  });
+
+  test('a whole frame that is lost stops there, although ffmpeg does not notice', async () => {
+    ffmpeg(dir.root, '-i plain.ts -c copy -omit_video_pes_length 0 sized.ts');
+    const [bytes, packets] = [dir.read('sized.ts'), packetsOf(dir.path('sized.ts'))];
+    expect(await readCopy('plain.ts', bytes.subarray(0, packets[19].pos), bytes.subarray(packets[20].pos))).toEqual({
+      found: upTo(19),
+      error: expect.stringMatching(/damaged at frame 19$/),
     });
   });
 

@@ -50,7 +50,7 @@ describe.skipIf(!hasFfmpeg())('what is asked of a video', () => {
     const starts = spyOnFfmpeg(scratch().root);
     for (const options of [{ start: 59 }, { from: 59 / 25 }]) {
       expect(await read(options)).toEqual(expected);
-      expect(starts().at(-1)?.args).toContain(' -ss 2.36');
+      expect(starts().at(-1)?.args).toContain(' -ss 1.75');
     }
     expect(indicesOf(expected)).toEqual([59, 62, 65, 68]);
   });

@@ -1,14 +1,7 @@
 import { type Size, sameSize } from '../frames/clip.js';
 import { targetSize } from '../frames/resize.js';
 import type { LogShape } from './decoder-log.js';
-import {
-  filterGraph,
-  type GraphInput,
-  type PipeFormat,
-  pipeFormat,
-  STAMPS_A_SECOND,
-  selectionExpression,
-} from './filters.js';
+import { filterGraph, type GraphInput, type PipeFormat, pipeFormat, selectionExpression } from './filters.js';
 import type { VideoStream } from './header.js';
 import { inputArguments } from './input.js';
 import type { VideoJob } from './job.js';
@@ -51,12 +44,11 @@ function commonCanvas(inputs: readonly CommandInput[], { kind }: PipeFormat): Si
 }
 
 function decoderArguments(url: string, { seek, hwaccel, inspection }: VideoJob, threads: number): string[] {
-  const seconds = seek && (seek.stamps[seek.index] / STAMPS_A_SECOND).toFixed(6);
   return [
     ...['-threads', String(threads)],
     ...(hwaccel ? ['-hwaccel', hwaccel] : []),
-    // This lands on the key frame before, and the selection drops the frames in between.
-    ...(seconds ? ['-noaccurate_seek', '-seek_timestamp', '1', '-ss', seconds] : []),
+    // The selection drops the frames between the key frame and the first that is needed.
+    ...(seek ? ['-noaccurate_seek', '-seek_timestamp', '1', '-ss', seek.seconds.toFixed(6)] : []),
     ...inputArguments(url, inspection ?? { keepsStamps: Boolean(seek) }),
   ];
 }

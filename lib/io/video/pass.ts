@@ -10,6 +10,7 @@ import type { Turn } from './decoder-queue.js';
 import { STAMPS_A_SECOND } from './filters.js';
 import type { VideoStream } from './header.js';
 import type { VideoJob } from './job.js';
+import { findLoss } from './transport-stream.js';
 
 /** A selected frame, as it came down the pipe. */
 export interface PipedFrame extends Size {
@@ -28,6 +29,8 @@ export type Setback = 'doubt' | 'unsent frame' | 'missed seek';
 
 /** ffmpeg's own rate for a stream that records none. */
 const DEFAULT_RATE = 25;
+/** A longer transport stream is searched for losses only once ffmpeg complains, so that its first frames come soon. */
+const MAX_SCANNED_BYTES = 2 ** 30;
 /** Streams with no list of their packets. They may begin in the middle of one, which then passes for a key frame. */
 const BARE_STREAM = /^(mpeg|mpegvideo|h264|hevc|m4v)$/;
 
@@ -61,10 +64,10 @@ export class VideoPass {
 
   async *frames(): AsyncGenerator<PipedFrame, void> {
     const { decoder, input, selector, job } = this;
-    const { stream, file } = job.video;
+    const { stream } = job.video;
     this.checkSize();
     if (!stream) return this.end();
-    if (!job.inspection && (file.isCutShort || decoder.log.suspects.has(input))) return this.giveUp('doubt');
+    if (!job.inspection && (await this.isSuspect(stream))) return this.giveUp('doubt');
     await this.passOverEarlierInputs();
     while (!selector.isDone) {
       const note = await decoder.next(input);
@@ -99,11 +102,19 @@ export class VideoPass {
     return inputError(this.job.video.file.path, problem);
   }
 
-  /** Refuses frames past the limits before any is decoded. */
   private checkSize(): void {
     if (this.decoder.ffmpeg.firstError()?.includes('max pixel count') && this.turn.jobs.length === 1) {
       throw this.error(`its frames have more than ${MAX_FRAME_PIXELS} pixels (8192×8192)`);
     }
+  }
+
+  /** Whether there is a sign of damage before anything is decoded. */
+  private async isSuspect({ container, id }: VideoStream): Promise<boolean> {
+    const { file, options } = this.job.video;
+    if (file.isCutShort || this.decoder.log.suspects.has(this.input)) return true;
+    // ffmpeg may say nothing when a transport stream has lost whole frames.
+    const isScanned = container === 'mpegts' && file.size <= MAX_SCANNED_BYTES && !options.allowDamage;
+    return isScanned && (await findLoss(file.path, id, options.signal)) !== undefined;
   }
 
   /** Empties the pipe of the videos that were not read to their end. */

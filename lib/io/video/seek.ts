@@ -12,6 +12,8 @@ export interface Seek {
   index: number;
   /** The time stamps of the frames up to that one, in nanoseconds. */
   stamps: number[];
+  /** The time to ask ffmpeg for, in seconds. It starts at the key frame before. */
+  seconds: number;
 }
 
 /** Codecs in which a packet of an MP4 or Matroska file is exactly one frame. VP8 and MPEG-4 have packets with none. */
@@ -20,6 +22,9 @@ const COUNTABLE_CODECS = new Set(['h264', 'hevc', 'vp9', 'av1', 'mjpeg', 'prores
 const REORDER_MARGIN = 32;
 /** Decoding this many pixels takes about as long as the start of the ffmpeg that lists the packets. */
 const WORTHWHILE_PIXELS = 5e7;
+
+/** In some containers ffmpeg seeks up to so many seconds earlier than it is asked to. */
+const SEEK_SLACK = 0.15;
 
 /** Whether a seek may be possible for a selection, and would save time. */
 export function isWorthSeeking(
@@ -37,6 +42,7 @@ export async function planSeek(video: Video, track: number, { start, from = 0 }:
     isWhole &&= !DATA_MISSING.test(text) && !DATA_SKIPPED.test(text);
   };
   const stamps: number[] = [];
+  const keyStamps: number[] = [];
   const isLateEnough = (stamp: number, index: number): boolean =>
     index >= start && (stamp - stamps[0]) / STAMPS_A_SECOND >= from - TIME_TOLERANCE;
   let first: Packet | undefined;
@@ -45,6 +51,7 @@ export async function planSeek(video: Video, track: number, { start, from = 0 }:
     first ??= packet;
     // A decoder may drop frames that come before the first key frame.
     if (!first.isKey || !(packet.pts >= first.pts)) return null;
+    if (packet.isKey) keyStamps.push(packet.pts);
     if (packet.isHidden) continue;
     if (isLateEnough(packet.pts, stamps.push(packet.pts) - 1) && --margin === 0) break;
   }
@@ -52,5 +59,9 @@ export async function planSeek(video: Video, track: number, { start, from = 0 }:
   const found = stamps.findIndex(isLateEnough);
   const index = found < 0 ? stamps.length - 1 : found;
   const areDistinct = stamps.every((stamp, at) => stamp !== stamps[at - 1]);
-  return isWhole && areDistinct && index > 0 ? { index, stamps: stamps.slice(0, index + 1) } : null;
+  if (!isWhole || !areDistinct || index <= 0) return null;
+  // The frame's own time may lead to the next key frame, which is stored before the frames that are shown just before it.
+  const key = keyStamps.findLast((stamp) => stamp <= stamps[index]) ?? stamps[0];
+  const seconds = Math.min(key / STAMPS_A_SECOND + SEEK_SLACK, stamps[index] / STAMPS_A_SECOND);
+  return { index, stamps: stamps.slice(0, index + 1), seconds };
 }

@@ -66,8 +66,8 @@ class Continuity {
     const fieldLength = bytes[at + 3] & 0x20 ? bytes[at + 4] : -1;
     const flags = fieldLength > 0 ? bytes[at + 5] : 0;
     const [isAnnounced, isKey, hasClock] = [flags & 0x80, flags & 0x40, flags & 0x10].map(Boolean);
-    // Where segments were joined, the counters of the tables jump too, or all start again.
-    const isJoin = startsFrame && (this.hasNewTable || (this.endsFrame && isKey && counter === 0));
+    // Where segments were joined, the counter starts again: after tables whose own has jumped, or at a key frame.
+    const isJoin = startsFrame && counter <= 1 && (this.hasNewTable || (this.endsFrame && isKey));
     const hasBegun = this.counter !== undefined;
     if (hasBegun && (hasError || !(isNext(this.counter) || isAnnounced || isJoin))) return false;
 
