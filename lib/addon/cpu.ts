@@ -36,6 +36,7 @@ export interface CpuMaps {
 /** The addon's CPU functions. Sizes are those of the frame, in pixels. */
 export interface CpuAddon {
   instructionSet(): InstructionSet;
+  limitInstructionSet(widest: InstructionSet): void;
   /** Offers a buffer that no script will touch again to any later result of exactly its size. */
   recycle(buffer: ArrayBufferLike): void;
   /** `level` is an index into `LEVELS`. */
@@ -84,11 +85,18 @@ export interface CpuAddon {
   ): Promise<Uint8Array>;
 }
 
+let widestAllowed = 'avx512';
+
 /** The addon's CPU functions, loaded on first use. */
 export function cpuAddon(): CpuAddon {
-  const forced = process.env.VK_OPTICAL_FLOW_SIMD;
-  if (forced) expectOneOf('VK_OPTICAL_FLOW_SIMD', forced, INSTRUCTION_SETS);
-  return addon().cpu as CpuAddon;
+  const native = addon().cpu as CpuAddon;
+  // The variable is read here, as reading it on another thread could crash while a script changes the environment.
+  const widest = process.env.VK_OPTICAL_FLOW_SIMD || 'avx512';
+  if (widest !== widestAllowed) {
+    native.limitInstructionSet(expectOneOf('VK_OPTICAL_FLOW_SIMD', widest, INSTRUCTION_SETS));
+    widestAllowed = widest;
+  }
+  return native;
 }
 
 /** The instruction sets that this machine can run, narrowest first. */

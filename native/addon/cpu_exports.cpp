@@ -116,6 +116,8 @@ void recycle(const Napi::CallbackInfo& info) {
 
 Napi::Object cpuExports(Napi::Env env) {
   const auto exports = Napi::Object::New(env);
+  define(exports, "limitInstructionSet",
+         [](const Napi::CallbackInfo& info) { cpu::limitKernels(info[0].ToString().Utf8Value()); });
   define(exports, "instructionSet",
          [](const Napi::CallbackInfo& info) { return Napi::String::New(info.Env(), cpu::bestKernels().name); });
   define(exports, "configureJobs", configureJobs);

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string_view>
 
 #include "cpu/alignment.h"
 #include "cpu/pixels.h"
@@ -175,8 +176,10 @@ constexpr size_t scratchBytes(int width, int iterations) {
   return (lines < kFitLines ? kFitLines : lines) * 2 * refinePitch(width) * sizeof(float);
 }
 
-// The widest set that the processor, the operating system and VK_OPTICAL_FLOW_SIMD allow.
-// Throws std::invalid_argument if that variable names no set.
+// The widest set that the processor, the operating system and `limitKernels` allow.
 const Kernels& bestKernels();
+
+// Rules out wider sets than the named one, for the whole process. Throws std::invalid_argument for an unknown name.
+void limitKernels(std::string_view widest);
 
 }  // namespace vkof::cpu

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <stdexcept>
-#include <string>
 #include <string_view>
 
 #include "cpu/kernels/prelude.h"
@@ -20,16 +20,7 @@ namespace {
 enum InstructionSet { baseline, neon, avx2, avx512 };
 constexpr std::array<std::string_view, 4> kSetNames{"baseline", "neon", "avx2", "avx512"};
 
-InstructionSet widestAllowed() {
-  const char* name = std::getenv("VK_OPTICAL_FLOW_SIMD");
-  if (name == nullptr || *name == '\0') return avx512;
-  const auto index = std::find(kSetNames.begin(), kSetNames.end(), name) - kSetNames.begin();
-  if (index > avx512) {
-    throw std::invalid_argument(std::string("VK_OPTICAL_FLOW_SIMD must be baseline, neon, avx2 or avx512; received ") +
-                                name);
-  }
-  return static_cast<InstructionSet>(index);
-}
+std::atomic<InstructionSet> widestAllowed = avx512;
 
 #ifdef VKOF_X86
 
@@ -76,8 +67,14 @@ InstructionSet widestUsable() {
 
 }  // namespace
 
+void limitKernels(std::string_view widest) {
+  const auto index = std::find(kSetNames.begin(), kSetNames.end(), widest) - kSetNames.begin();
+  if (index > avx512) throw std::invalid_argument("there is no such instruction set");
+  widestAllowed = static_cast<InstructionSet>(index);
+}
+
 const Kernels& bestKernels() {
-  [[maybe_unused]] const InstructionSet allowed = widestAllowed();
+  [[maybe_unused]] const InstructionSet allowed = widestAllowed.load(std::memory_order_relaxed);
 #ifdef VKOF_X86
   static const InstructionSet usable = widestUsable();
   const InstructionSet chosen = std::min(allowed, usable);
