@@ -6,6 +6,7 @@
 #include <iterator>
 
 #include "encode/vector_math.h"
+#include "encode/wide_vectors.h"
 
 namespace vkof::encode {
 
@@ -61,19 +62,7 @@ inline float turnOf(float x, float y) {
   return choose(y < 0, 1 - half, half);
 }
 
-}  // namespace
-
-double naturalScale(const float* vectors, size_t count) {
-  double longest = 0;
-  for (size_t i = 0; i < count; ++i) {
-    const double x = vectors[2 * i];
-    const double y = vectors[2 * i + 1];
-    if (isKnown(vectors[2 * i], vectors[2 * i + 1])) longest = std::max(longest, x * x + y * y);
-  }
-  return longest > 0 ? std::sqrt(longest) : 1;
-}
-
-void paint(const float* vectors, size_t count, double scale, uint8_t* rgb) {
+void paintRuns(const float* vectors, size_t count, double scale, uint8_t* rgb) {
   // Rounding must not put the vector that set the scale past it, where it would be darkened.
   constexpr float kFullRadius = 1.000001F;
   constexpr float kDarkened = 0.75F;
@@ -115,6 +104,22 @@ void paint(const float* vectors, size_t count, double scale, uint8_t* rgb) {
       for (int shift = 0; shift < 24; shift += 8) *rgb++ = static_cast<uint8_t>(colors[i] >> shift);
     }
   }
+}
+
+}  // namespace
+
+double naturalScale(const float* vectors, size_t count) {
+  double longest = 0;
+  for (size_t i = 0; i < count; ++i) {
+    const double x = vectors[2 * i];
+    const double y = vectors[2 * i + 1];
+    if (isKnown(vectors[2 * i], vectors[2 * i + 1])) longest = std::max(longest, x * x + y * y);
+  }
+  return longest > 0 ? std::sqrt(longest) : 1;
+}
+
+void paint(const float* vectors, size_t count, double scale, uint8_t* rgb) {
+  withWideVectors([&] { paintRuns(vectors, count, scale, rgb); });
 }
 
 }  // namespace vkof::encode

@@ -1,7 +1,7 @@
 #include "encode/jpeg_transform.h"
 
-#include "cpu/kernels/prelude.h"
 #include "encode/vector_math.h"
+#include "encode/wide_vectors.h"
 
 namespace vkof::encode {
 
@@ -53,9 +53,7 @@ inline void transformLine(const float* in, float* out) {
   out[3 * To] = differences[0] - middle - rotatedLow;
 }
 
-}  // namespace
-
-void transform(const Tile& tile, bool isChroma, Coefficients& out) {
+void transformTile(const Tile& tile, bool isChroma, Coefficients& out) {
   float columns[8 * kTileWidth];
   for (int x = 0; x < kTileWidth; ++x) transformLine<kTileWidth, kTileWidth>(tile.data() + x, columns + x);
   float spectrum[8 * kTileWidth];
@@ -75,6 +73,12 @@ void transform(const Tile& tile, bool isChroma, Coefficients& out) {
     }
     for (int block = 0; block < kTileBlocks; ++block) out.present[half][block] = ~absent[block];
   }
+}
+
+}  // namespace
+
+void transform(const Tile& tile, bool isChroma, Coefficients& out) {
+  withWideVectors([&] { transformTile(tile, isChroma, out); });
 }
 
 }  // namespace vkof::encode

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "encode/vector_math.h"
+#include "encode/wide_vectors.h"
 
 namespace vkof::encode {
 
@@ -35,6 +36,49 @@ inline uint16_t toBigEndian(int32_t sample) {
   return static_cast<uint16_t>(std::endian::native == std::endian::big ? sample : sample << 8 | sample >> 8);
 }
 
+size_t fillKitti(const float* vectors, size_t count, uint16_t* out) {
+  constexpr size_t kRun = 256;
+  constexpr int32_t kLargest = 65535;
+  uint32_t clamped = 0;
+  // Compilers vectorise the arithmetic only if it writes no triples.
+  uint16_t planes[3][kRun];
+  for (size_t done = 0; done < count; done += kRun, vectors += 2 * kRun) {
+    const size_t run = std::min(kRun, count - done);
+    for (size_t i = 0; i < run; ++i) {
+      const bool known = isKnown(vectors[2 * i], vectors[2 * i + 1]);
+      const int32_t x = kittiSample(choose(known, vectors[2 * i], -512));
+      const int32_t y = kittiSample(choose(known, vectors[2 * i + 1], -512));
+      clamped += static_cast<uint32_t>(((x | y) & ~kLargest) != 0);
+      planes[0][i] = toBigEndian(std::min(std::max(x, 0), kLargest));
+      planes[1][i] = toBigEndian(std::min(std::max(y, 0), kLargest));
+      planes[2][i] = toBigEndian(static_cast<int32_t>(known));
+    }
+    for (size_t i = 0; i < run; ++i) {
+      for (const auto& plane : planes) *out++ = plane[i];
+    }
+  }
+  return clamped;
+}
+
+size_t fillBytePlanes(const float* vectors, size_t count, double bound, uint8_t* xs, uint8_t* ys) {
+  const auto limit = static_cast<float>(std::clamp(bound, 1e-30, 1e30));
+  const float gain = 127.5F / limit;
+  // Halves go to the even level, as in OpenCV, so no motion is 128.
+  const auto level = [gain](float value) {
+    return static_cast<uint8_t>(roundToEven(clampTo(value * gain + 127.5F, 0, 255)));
+  };
+  uint32_t clamped = 0;
+  for (size_t i = 0; i < count; ++i) {
+    const bool known = isKnown(vectors[2 * i], vectors[2 * i + 1]);
+    const float x = choose(known, vectors[2 * i], 0);
+    const float y = choose(known, vectors[2 * i + 1], 0);
+    clamped += static_cast<uint32_t>(std::fabs(x) > limit) | static_cast<uint32_t>(std::fabs(y) > limit);
+    xs[i] = level(x);
+    ys[i] = level(y);
+  }
+  return clamped;
+}
+
 }  // namespace
 
 void toFlo(const float* vectors, size_t count, float* out) {
@@ -60,46 +104,11 @@ void toHalves(const float* vectors, size_t count, uint16_t* out) {
 }
 
 size_t toKitti(const float* vectors, size_t count, uint16_t* out) {
-  constexpr size_t kRun = 256;
-  constexpr int32_t kLargest = 65535;
-  uint32_t clamped = 0;
-  // Compilers vectorise the arithmetic only if it writes no triples.
-  uint16_t planes[3][kRun];
-  for (size_t done = 0; done < count; done += kRun, vectors += 2 * kRun) {
-    const size_t run = std::min(kRun, count - done);
-    for (size_t i = 0; i < run; ++i) {
-      const bool known = isKnown(vectors[2 * i], vectors[2 * i + 1]);
-      const int32_t x = kittiSample(choose(known, vectors[2 * i], -512));
-      const int32_t y = kittiSample(choose(known, vectors[2 * i + 1], -512));
-      clamped += static_cast<uint32_t>(((x | y) & ~kLargest) != 0);
-      planes[0][i] = toBigEndian(std::min(std::max(x, 0), kLargest));
-      planes[1][i] = toBigEndian(std::min(std::max(y, 0), kLargest));
-      planes[2][i] = toBigEndian(static_cast<int32_t>(known));
-    }
-    for (size_t i = 0; i < run; ++i) {
-      for (const auto& plane : planes) *out++ = plane[i];
-    }
-  }
-  return clamped;
+  return withWideVectors([&] { return fillKitti(vectors, count, out); });
 }
 
 size_t toBytePlanes(const float* vectors, size_t count, double bound, uint8_t* xs, uint8_t* ys) {
-  const auto limit = static_cast<float>(std::clamp(bound, 1e-30, 1e30));
-  const float gain = 127.5F / limit;
-  // Halves go to the even level, as in OpenCV, so no motion is 128.
-  const auto level = [gain](float value) {
-    return static_cast<uint8_t>(roundToEven(clampTo(value * gain + 127.5F, 0, 255)));
-  };
-  uint32_t clamped = 0;
-  for (size_t i = 0; i < count; ++i) {
-    const bool known = isKnown(vectors[2 * i], vectors[2 * i + 1]);
-    const float x = choose(known, vectors[2 * i], 0);
-    const float y = choose(known, vectors[2 * i + 1], 0);
-    clamped += static_cast<uint32_t>(std::fabs(x) > limit) | static_cast<uint32_t>(std::fabs(y) > limit);
-    xs[i] = level(x);
-    ys[i] = level(y);
-  }
-  return clamped;
+  return withWideVectors([&] { return fillBytePlanes(vectors, count, bound, xs, ys); });
 }
 
 }  // namespace vkof::encode
