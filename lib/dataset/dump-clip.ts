@@ -104,6 +104,8 @@ class ClipDump implements PairHandlers {
 
   async onPair(result: FlowResult, from: number, to: number): Promise<void> {
     const { run, plan, job, outcome, unsaved } = this;
+    // The session gets no signal, as listening to one for each pair costs more than this check.
+    run.signal.throwIfAborted();
     if (!this.write) {
       const { backend, device, width, height, colorScale } = outcome;
       await plan.destination.begin?.({ backend, device, width, height, colorScale, stretch: plan.clip.facts.range });

@@ -41,7 +41,7 @@ async function dumpPair(run: DumpRun, plan: Plan, job: JobContext, outcome: Outc
   }
   const [first, second] = await Promise.all(images.map((image) => resizePicture(image, options.resize)));
   const { session, call } = await sessionFor(run, job.sessions, paths[0], first, outcome);
-  const result = await session.compute(first, second, call);
+  const result = await session.compute(first, second, { ...call, signal: run.signal });
   if (run.contents.format === 'color') {
     outcome.colorScale =
       options.colorScale ?? naturalScale(options.nativeGrid ? result.forward : result.forward.dense());

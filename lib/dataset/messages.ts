@@ -31,7 +31,7 @@ export function describeError(error: unknown): ErrorReport {
   if (error instanceof ValidationError) {
     const { field, vuid } = error;
     // A session names its option; the user typed a flag.
-    const isFlag = [...SETTING_KEYS, 'magnitudeHint'].includes(field);
+    const isFlag = [...SETTING_KEYS, 'magnitudeHint', 'match'].includes(field);
     return {
       ...report,
       message: isFlag ? message.replace(`${field} must`, `${flagOf(field)} must`) : message,

@@ -8,7 +8,7 @@ import { computeFlow, occlusions } from '../../lib/index.js';
 import { encodeFlow, readFlow, readFrame } from '../../lib/io/index.js';
 import { VERSION } from '../../lib/version.js';
 import { expectMotion, numbered, RECORD, succeeds, withInputs } from '../cli/fixtures.js';
-import { fieldOf, panningFrames, y4mOf } from '../io/fixtures.js';
+import { fieldOf, panningFrames, pgmOf, y4mOf } from '../io/fixtures.js';
 import { ffmpeg, hasFfmpeg, scratchFolders } from '../support/cli.js';
 import { dumpIn, namesIn, resultsIn, withClips } from './fixtures.js';
 
@@ -262,20 +262,21 @@ describe('time', () => {
 });
 
 test('occlusions are a PNG of what occlusions() gives, with no backward files unless asked', async () => {
-  const dir = withInputs(scratch(), 3);
+  const dir = withInputs(scratch(), 7);
+  const [first, , , second] = panningFrames(4);
+  dir.write('b.pgm', pgmOf(second));
   const { files } = await dumpIn(dir, ['a.pgm', 'b.pgm'], { output: 'f.flo', occlusions: true, nativeGrid: true });
   expect(files).toEqual(['f.flo', 'f.occlusions.png']);
-  const [first, second] = panningFrames(2);
   const { forward, backward } = await computeFlow(first, second, { backend: 'cpu', backward: true });
   const cells = await occlusions(forward, backward);
   expect(new Set(cells)).toEqual(new Set([0, 255]));
   expect([...(await readFrame(dir.path('f.occlusions.png'))).data]).toEqual([...cells]);
-  await dumpIn(dir, 'clip.y4m', { occlusions: true });
+  await dumpIn(dir, 'clip.y4m', { occlusions: true, step: 3 });
   expect(Object.keys(dir.tree('out')).sort()).toEqual([
     RECORD,
-    ...numbered([0, 1]),
+    ...numbered([0, 3]),
     'occlusions/000000.png',
-    'occlusions/000001.png',
+    'occlusions/000003.png',
   ]);
   const { data } = await readFrame(dir.path('out/occlusions/000000.png'));
   expect([...data]).toEqual([...data].map((_, pixel) => cells[(pixel >> 8) * 16 + ((pixel % 64) >> 2)]));

@@ -16,7 +16,7 @@ function fitHint(name: string, { width, height, vectors }: FlowField, frame: Siz
   throw inputError(name, `this --hint is ${width}×${height}, which fits frames of ${sizeText(frame)} at no grid`);
 }
 
-function callOptions({ options, hint, signal }: DumpRun, source: string, size: Size): CallOptions {
+function callOptions({ options, hint }: DumpRun, source: string, size: Size): CallOptions {
   const { roi: regions, magnitudeHint } = options;
   for (const { x, y, width, height } of regions ?? []) {
     if (x + width <= size.width && y + height <= size.height) continue;
@@ -24,7 +24,7 @@ function callOptions({ options, hint, signal }: DumpRun, source: string, size: S
     throw usageError(`--roi ${x},${y},${width},${height} reaches outside ${frames}`);
   }
   const name = typeof options.hint === 'string' ? options.hint : source;
-  return { hint: hint && fitHint(name, hint, size), regions, magnitudeHint, signal };
+  return { hint: hint && fitHint(name, hint, size), regions, magnitudeHint };
 }
 
 /** A session and the options of its calls, for frames of `size` that come from `source`. Notes them in `outcome`. */

@@ -38,7 +38,12 @@ export interface Destination {
   close?(): Promise<void>;
 }
 
-/** Makes the folders of a layout's files. */
-export async function makeFolders(layout: Layout): Promise<void> {
-  for (const folder of foldersOf(layout)) await writing(folder, () => mkdir(systemPath(folder), { recursive: true }));
+/** Makes the folders of a layout's files, and gives those that were there already. */
+export async function makeFolders(layout: Layout): Promise<string[]> {
+  const existing: string[] = [];
+  for (const folder of foldersOf(layout)) {
+    const made = await writing(folder, () => mkdir(systemPath(folder), { recursive: true }));
+    if (made === undefined) existing.push(folder);
+  }
+  return existing;
 }

@@ -81,8 +81,7 @@ export class ResultFolder {
   async begin(origin: Origin): Promise<void> {
     this.checkOrigin(origin);
     if (this.replacing) await this.deleteResults();
-    await makeFolders(this.layout);
-    await this.deleteLitter();
+    await this.deleteLitter(await makeFolders(this.layout));
     const { earlier, resumed } = this;
     const { source, fingerprint, fingerprintedPairs } = this.input;
     const versions = new Set(resumed ? [resumed.earlierVersions ?? [], resumed.packageVersion].flat() : []);
@@ -163,9 +162,9 @@ export class ResultFolder {
   }
 
   /** Removes the unfinished files of a run that was killed. */
-  private async deleteLitter(): Promise<void> {
+  private async deleteLitter(folders: readonly string[]): Promise<void> {
     const { pairs, shard } = this.run.options;
-    for (const folder of foldersOf(this.layout)) {
+    for (const folder of folders) {
       for (const name of (await namesIn(folder)).filter((name) => TEMPORARY_NAME.test(name))) {
         const file = systemPath(inFolder(folder, name));
         const stats = pairs && shard ? await stat(file).catch(() => undefined) : undefined;

@@ -28,7 +28,7 @@ export function videoDestination(run: DumpRun, clip: Clip, guard: InputGuard, ou
   return {
     parts: layout.parts,
     container: 'raw',
-    begin: () => makeFolders(layout),
+    begin: async () => void (await makeFolders(layout)),
     write(part, encoding, id) {
       if (!isFlowPart(part)) return files.write(encoding, layout.filesOf(part, id), guard);
       const ready = Promise.all([videos.get(part) ?? openVideo(part, encoding), encodeInMemory(encoding)]);
