@@ -65,7 +65,7 @@ export function decodeCommand(inputs: readonly CommandInput[]): Command {
   const output = [
     ...['-filter_complex_threads', String(threads), '-filter_complex', filterGraph(graphInputs, canvas)],
     // "passthrough" neither repeats nor drops a frame.
-    ...[timingOption, 'passthrough', '-map_metadata', '-1', '-map_chapters', '-1', '-an', '-max_error_rate', '1'],
+    ...[timingOption, 'passthrough', '-map_metadata', '-1', '-map_chapters', '-1', '-max_error_rate', '1'],
     ...(hasDecoderStamps ? ['-debug_ts'] : []),
     ...['-threads', '1', '-avioflags', 'direct', '-f', 'rawvideo', 'pipe:1'],
   ];

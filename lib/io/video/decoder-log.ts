@@ -1,7 +1,7 @@
 import type { LogLine } from '../ffmpeg.js';
 import type { Size } from '../frames/clip.js';
 import { HeaderReader } from './header.js';
-import { DATA_MISSING, DATA_SKIPPED, DEVICE_CHOSEN, FRAME_DAMAGED, NO_DEVICE, PACKET_DAMAGED } from './messages.js';
+import { ANY_COMPLAINT, DEVICE_CHOSEN, FRAME_DAMAGED, NO_DEVICE, PACKET_DAMAGED } from './messages.js';
 
 /** What ffmpeg says of a decoded frame, before the frame itself comes down the pipe. */
 export interface FrameNote extends Size {
@@ -33,9 +33,6 @@ const FRAME_COLORS = /^(?: ?color_\w+:[\w-]+)+$/;
 const INPUT_STARTS = /input=(\d+)$/;
 const DECODER_STAMP = 'decoder -> ';
 const FILTERS_BUILT = 'config in time_base';
-const ANY_COMPLAINT = new RegExp(
-  [DATA_MISSING, DATA_SKIPPED, FRAME_DAMAGED, PACKET_DAMAGED].map(({ source }) => source).join('|'),
-);
 
 /** The number that labels a note. It travels as the frame's aspect ratio, since a line may lose its filter's name. */
 export function noteLabel(input: number, stage: 'decoded' | 'sent'): number {

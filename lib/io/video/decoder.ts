@@ -29,6 +29,7 @@ export class Decoder {
     ffmpeg.ended.then((failure) => this.end(failure));
   }
 
+  /** Starts ffmpeg, which runs ahead only until its pipe is full. */
   static async start(command: Command): Promise<Decoder> {
     const log = new DecoderLog(command);
     const ffmpeg = await startFfmpeg({
@@ -76,7 +77,7 @@ export class Decoder {
     const isClear = (): boolean =>
       log.currentInput === input && (notes.length > UNSENT_LAG || notes.some(({ isSent }) => isSent));
     if (!isClear()) await this.until(() => isClear() || this.isOver(input));
-    return log.currentInput < input ? undefined : notes.shift();
+    return log.currentInput < input && this.failure ? undefined : notes.shift();
   }
 
   /** The next frame in the pipe, which has pictures of `size`, or nothing if ffmpeg died before it had sent it. */
@@ -118,7 +119,7 @@ export class Decoder {
     if (this.isWaiting && this.pipe.unread > 0) this.ffmpeg.readLog();
   }
 
-  /** A frame that waits for long without one ends the log. */
+  /** A frame that waits for long without its note ends the log. */
   private checkLog(): void {
     if (this.isWaiting && this.pipe.unread > 0 && ++this.strikes === MAX_STRIKES) this.end(UNANNOUNCED);
   }

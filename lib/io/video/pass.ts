@@ -62,10 +62,13 @@ export class VideoPass {
     this.selector = new FrameSelector(job.video.file.path, job.request);
   }
 
+  /** Ends with an error, a {@link setback}, or neither if all went well. */
   async *frames(): AsyncGenerator<PipedFrame, void> {
     const { decoder, input, selector, job } = this;
     const { stream } = job.video;
-    this.checkSize();
+    if (this.turn.jobs.length === 1 && decoder.ffmpeg.firstError()?.includes('max pixel count')) {
+      throw this.error(`its frames have more than ${MAX_FRAME_PIXELS} pixels (8192×8192)`);
+    }
     if (!stream) return this.end();
     if (!job.inspection && (await this.isSuspect(stream))) return this.giveUp('doubt');
     await this.passOverEarlierInputs();
@@ -100,12 +103,6 @@ export class VideoPass {
 
   private error(problem: string): FlowError {
     return inputError(this.job.video.file.path, problem);
-  }
-
-  private checkSize(): void {
-    if (this.decoder.ffmpeg.firstError()?.includes('max pixel count') && this.turn.jobs.length === 1) {
-      throw this.error(`its frames have more than ${MAX_FRAME_PIXELS} pixels (8192×8192)`);
-    }
   }
 
   /** Whether there is a sign of damage before anything is decoded. */
@@ -183,8 +180,8 @@ export class VideoPass {
     const isShared = this.turn.jobs.length > 1;
     if (!isShared) await decoder.checkEnd();
     const failure = decoder.failureOf(input);
-    if (job.seek && index === 0) return this.giveUp('missed seek');
     if (failure && (isShared || job.hwaccel)) return this.giveUp('doubt');
+    if (job.seek && index === 0) return this.giveUp('missed seek');
     const isDamaged = decoder.log.endsDamaged || job.inspection?.trustedUntil !== undefined;
     if (isDamaged && !job.video.options.allowDamage) throw this.damageError();
     if (failure) throw this.error(index ? `decoding stopped at frame ${index} (${failure})` : explainFailure(failure));

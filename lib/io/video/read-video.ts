@@ -18,8 +18,8 @@ const failedHwaccels = new Map<string, string>();
 
 function tellOfHwaccel({ options: { hwaccel = '', onNotice } }: Video): void {
   const reason = failedHwaccels.get(hwaccel);
-  if (reason)
-    onNotice?.(printable(`--hwaccel ${hwaccel} did not start, so videos are decoded in software (${reason})`));
+  if (!reason) return;
+  onNotice?.(printable(`--hwaccel ${hwaccel} did not start, so videos are decoded in software (${reason})`));
 }
 
 function jobOf({ video, request }: VideoRead): VideoJob {
@@ -31,8 +31,8 @@ function jobOf({ video, request }: VideoRead): VideoJob {
 async function avoid(setback: Setback, job: VideoJob, wasShared: boolean): Promise<void> {
   const { video } = job;
   if (setback === 'unsent frame') job.sendsAll = true;
-  else if (setback === 'missed seek' || job.seek) job.seek = null;
-  else if (job.hwaccel) job.hwaccel = undefined;
+  else if (setback === 'doubt' && job.hwaccel) job.hwaccel = undefined;
+  else if (job.seek) job.seek = null;
   else if (!wasShared && video.stream) job.inspection = await inspect(video, video.stream);
   job.isAlone = true;
 }
@@ -92,8 +92,8 @@ async function* clipFrames(job: VideoJob, queue: DecoderQueue): AsyncGenerator<C
     if (!unpacker) {
       const { rate, length, pixels } = frame.stream;
       const mapper = new RangeMapper(video.file.path, options);
-      if (pixels.isGray && pixels.depth > 8 && options.range !== 'full' && !mapper.isSettled)
-        await settleRange(video, mapper);
+      const mayStretch = pixels.isGray && pixels.depth > 8 && (options.range ?? 'auto') === 'auto';
+      if (mayStretch) await settleRange(video, mapper);
       Object.assign(facts, { rate, length, range: mapper.levels });
       unpacker = new FrameUnpacker(request, mapper);
     }
