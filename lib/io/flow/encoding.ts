@@ -1,3 +1,4 @@
+import { cpuAddon } from '../../addon/cpu.js';
 import { ENCODINGS, type EncodeTask, encodeAddon } from '../../addon/encode.js';
 import type { FlowField } from '../../field/flow-field.js';
 import { type PngLayout, packPng } from '../png-writer.js';
@@ -77,5 +78,7 @@ export async function encodeInMemory(encoding: Encoding): Promise<Encoded> {
   const { width, height, png } = encoding;
   const { first, second, clamped } = await encodeAddon().encodeInMemory(encoding);
   const pieces = png ? await packPng(first, width, height, png) : [first];
+  // The uncompressed rows are large, and the next picture can have their memory.
+  if (png) cpuAddon().recycle(first.buffer);
   return { contents: second ? [pieces, [second]] : [pieces], clamped: clamped[0] };
 }
