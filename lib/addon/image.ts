@@ -51,5 +51,5 @@ export interface ImageAddon {
 
 /** The addon's functions for readers, loaded on first use. */
 export function imageAddon(): ImageAddon {
-  return (addon() as unknown as { image: ImageAddon }).image;
+  return addon().image as ImageAddon;
 }

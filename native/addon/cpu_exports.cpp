@@ -59,14 +59,6 @@ void loadFrame(const Napi::CallbackInfo& info) {
   engine->estimator->load(frame, *pyramid);
 }
 
-// Defined rather than assigned, so that no setter on a prototype sees an array before it is filled.
-template <typename T>
-T* addArray(Napi::Object maps, const char* name, size_t count) {
-  auto array = newUninitializedArray<T>(maps.Env(), count);
-  maps.DefineProperty(Napi::PropertyDescriptor::Value(name, array, napi_default_jsproperty));
-  return array.Data();
-}
-
 Napi::Value estimate(const Napi::CallbackInfo& info) {
   const auto engine = unwrap<Engine>(info[0]);
   const auto first = toPyramid(info[1], *engine);
@@ -86,10 +78,10 @@ Napi::Value estimate(const Napi::CallbackInfo& info) {
 
   const size_t cells = engine->shape.cells();
   const auto maps = Napi::Object::New(info.Env());
-  request.forward = addArray<float>(maps, "forward", 2 * cells);
-  if (backward) request.backward = addArray<float>(maps, "backward", 2 * cells);
-  if (cost) request.forwardCost = addArray<uint8_t>(maps, "forwardCost", cells);
-  if (cost && backward) request.backwardCost = addArray<uint8_t>(maps, "backwardCost", cells);
+  request.forward = addResultArray<float>(maps, "forward", 2 * cells);
+  if (backward) request.backward = addResultArray<float>(maps, "backward", 2 * cells);
+  if (cost) request.forwardCost = addResultArray<uint8_t>(maps, "forwardCost", cells);
+  if (cost && backward) request.backwardCost = addResultArray<uint8_t>(maps, "backwardCost", cells);
 
   auto work = [estimator = engine->estimator, first, second, request,
                hint = std::move(hint)](const std::atomic<bool>& stopping) mutable {

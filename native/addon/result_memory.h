@@ -31,4 +31,12 @@ Napi::TypedArrayOf<T> newUninitializedArray(Napi::Env env, size_t count) {
   return Napi::TypedArrayOf<T>::New(env, count, newUninitializedBuffer(env, count * sizeof(T)), 0);
 }
 
+// Defined rather than assigned, so that no setter on a prototype sees an array before it is filled.
+template <typename T>
+T* addResultArray(Napi::Object result, const char* name, size_t count) {
+  auto array = newUninitializedArray<T>(result.Env(), count);
+  result.DefineProperty(Napi::PropertyDescriptor::Value(name, array, napi_default_jsproperty));
+  return array.Data();
+}
+
 }  // namespace vkof::addon

@@ -20,6 +20,11 @@ it.each<[string, () => unknown]>([
   ],
   ['a field has the wrong size', () => cpu.upsampleVectors(new Float32Array(32), 16, 16, 4, new Float32Array(2))],
   ['a field has the wrong size', () => cpu.regridVectors(new Float32Array(30), 16, 16, 4, 1)],
+  ['out of range', () => cpu.regridVectors(new Float32Array(32), 16, 16, 4, 4, 0, 5)],
+  ['an array is too short', () => cpu.fillCopy(cpu.createCopy(8), new Uint8Array(4), 0, 8)],
+  ['out of range', () => cpu.fillCopy(cpu.createCopy(4), new Uint8Array(8), 0, 8)],
+  ['a copy has the wrong size', () => cpu.warp(cpu.createCopy(128), 16, 16, 4, cpu.createCopy(256), 'rgb', 48)],
+  ['a copy has the wrong size', () => cpu.findOcclusions(cpu.createCopy(128), 16, 16, 4, cpu.createCopy(128), 2)],
   ['a cost map has the wrong size', () => cpu.upsampleCost(new Uint8Array(15), 16, 16, 4)],
 ])('refuses a direct call that would be unsafe: %s', (message, call) => {
   expect(call).toThrow(message);

@@ -20,6 +20,7 @@ for (const { backend, profile } of ALL.filter((subject) => subject.profile !== '
   describe.skipIf(profile && driverMissing)(backend, () => {
     test.each([
       ['an idle session does not keep the process alive, but its work does', 'idle', 'right'],
+      ['queued calls keep the process alive, and their sessions are freed at its end', 'queuedCalls', 'right'],
       ['a session that was never used does not keep the process alive', 'unused', 'open'],
       ['garbage collection with work in flight', 'collectedInFlight', 'right'],
       ["dense() in an exit handler, after the addon's threads have ended", 'denseAtExit', 'right'],

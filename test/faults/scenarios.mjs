@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
 import { showsMotion } from '../../dist/conformance/measure.js';
 import { scenePair } from '../../dist/conformance/scenes.js';
-import { createSession, FlowField } from '../../dist/index.js';
+import { computeFlow, createSession, FlowField, warp } from '../../dist/index.js';
 
 const [scenario, backend] = process.argv.slice(2);
 const size = { width: 192, height: 128 };
@@ -37,7 +37,7 @@ async function computeOnce() {
 async function startEndlessWork() {
   const session = await open({ grid: 1, level: 'slow' });
   const repeat = async () => {
-    for (;;) await session.compute(...pair);
+    for (;;) await warp(pair[1], (await session.compute(...pair)).forward);
   };
   await session.compute(...pair);
   for (let lane = 0; lane < 6; lane++) repeat();
@@ -55,6 +55,11 @@ const scenarios = {
   async idle() {
     globalThis.kept = await open();
     say(verdict(await globalThis.kept.compute(...pair)));
+  },
+
+  async queuedCalls() {
+    const results = await Promise.all(Array.from({ length: 8 }, () => computeFlow(...pair, { backend })));
+    say([...new Set(results.map(verdict))].join());
   },
 
   async unused() {
