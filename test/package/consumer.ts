@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { tool } from '../../scripts/setup/commands.js';
 import type { Scratch } from '../support/cli.js';
-import { succeed, writePair } from './support.js';
+import { succeed, takeFlow, writePair } from './support.js';
 
 /** What a project needs beside the package to compile {@link PROGRAM}. */
 export const NODE_TYPES = '@types/node@20';
@@ -9,6 +9,7 @@ export const NODE_TYPES = '@types/node@20';
 // A line that is expected to be an error also shows that the types have not decayed to `any`.
 const PROGRAM = `
 import { computeFlow, createSession, FlowField, type Frame, ValidationError } from 'vk-optical-flow';
+import { dump, type DumpResult } from 'vk-optical-flow/dataset';
 import { readFrame } from 'vk-optical-flow/io';
 import * as vk from 'vk-optical-flow/vulkan';
 
@@ -21,11 +22,15 @@ async function main(): Promise<void> {
   const refusal: unknown = await computeFlow(a, b, { grid: 3 }).catch((error) => error);
   // @ts-expect-error
   const create: string = vk.createOpticalFlowSessionNV;
+  const dumped: DumpResult = await dump(['a.png', 'b.png'], { output: 'out.flo', backend: 'cpu' });
+  // @ts-expect-error
+  const badFormat: unknown = await dump(['a.png', 'b.png'], { output: 'out', format: 'gif' }).catch((error) => error);
   console.log(JSON.stringify({
     motion: [...forward.vectors.subarray(middle, middle + 2)].map(Math.round),
     isField: forward instanceof FlowField,
     refused: refusal instanceof ValidationError && refusal.code,
     create: typeof create,
+    dumped: [dumped.pairs, badFormat instanceof ValidationError],
   }));
 }
 main();
@@ -61,6 +66,8 @@ export async function expectConsumersRun(project: Scratch, node = process.execPa
       isField: true,
       refused: 'ERR_VALIDATION',
       create: 'function',
+      dumped: [1, true],
     });
+    await takeFlow(project);
   }
 }

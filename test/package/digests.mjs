@@ -1,10 +1,11 @@
 // A user's program. It prints a digest of every kind of result, for each instruction set that it is given.
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { computeFlow, createSession, FlowField } from 'vk-optical-flow';
-import { colorize, readFrame, writeFlow } from 'vk-optical-flow/io';
+import { dump } from 'vk-optical-flow/dataset';
+import { colorize, readFrame } from 'vk-optical-flow/io';
 
-const [a, b] = [await readFrame('first.pgm'), await readFrame('second.pgm')];
+const [a, b] = [await readFrame('frames/0.pgm'), await readFrame('frames/1.pgm')];
 const { width, height } = a;
 
 function digest(...arrays) {
@@ -52,9 +53,11 @@ async function digests() {
   for (const grid of [2, 4, 8]) found[`dense, grid ${grid}`] = digestFields(fieldOf(grid, awkward));
 
   found.color = digest(colorize(fields[0].dense()).data);
-  for (const file of ['flow.flo', 'flow.pfm', 'flow.npy']) {
-    await writeFlow(file, fields[0].dense());
-    found[file] = digest(readFileSync(file));
+  for (const options of [{ format: 'flo' }, { format: 'xy' }, { format: 'npy', half: true, stack: true }]) {
+    await dump(['frames'], { ...options, backend: 'cpu', output: 'dumped' });
+    const files = readdirSync('dumped').filter((name) => /\.(flo|jpg|npy)$/.test(name));
+    for (const name of files) found[name] = digest(readFileSync(`dumped/${name}`));
+    rmSync('dumped', { recursive: true });
   }
   return { device: session.device, found };
 }

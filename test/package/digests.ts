@@ -1,5 +1,6 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
+import { expect } from 'vitest';
 import { scenePair } from '../../lib/conformance/scenes.js';
 import type { Scratch } from '../support/cli.js';
 import { pgmOf, succeed } from './support.js';
@@ -19,9 +20,11 @@ export async function prepareDigests(project: Scratch): Promise<Digests['found']
     motion: { x: 5.4, y: -9.2 },
     objects: [{ x: 40, y: 100, width: 60, height: 90, motion: { x: -14, y: 15 }, round: true }],
   });
-  project.write('first.pgm', pgmOf(first));
-  project.write('second.pgm', pgmOf(second));
+  project.write('frames/0.pgm', pgmOf(first));
+  project.write('frames/1.pgm', pgmOf(second));
   cpSync(join(import.meta.dirname, 'digests.mjs'), project.path('digests.mjs'));
   const { stdout } = await succeed(project.root, [process.execPath, 'digests.mjs', 'avx512']);
-  return JSON.parse(stdout)[0].found;
+  const [{ found }]: Digests[] = JSON.parse(stdout);
+  expect(Object.keys(found)).toEqual(expect.arrayContaining(['000000.flo', '000000_x.jpg', 'flow.npy']));
+  return found;
 }

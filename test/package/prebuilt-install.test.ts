@@ -61,7 +61,7 @@ describe.skipIf(!isLinuxX64)('an install of the tarball with no toolchain', () =
   );
 
   test('gives import and require the same classes, silently', async () => {
-    const script = `for (const name of ['', '/io', '/vulkan'].map((entry) => 'vk-optical-flow' + entry)) {
+    const script = `for (const name of ['', '/dataset', '/io', '/vulkan'].map((entry) => 'vk-optical-flow' + entry)) {
       import(name).then((imported) => require('node:assert').deepStrictEqual({ ...require(name) }, { ...imported }));
     }`;
     expect((await succeed(project.root, [process.execPath, '-e', script])).output).toBe('');

@@ -1,10 +1,20 @@
 // The tarball's Windows binary, in Node for Windows under Wine.
-import { cpSync, renameSync } from 'node:fs';
+import { cpSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
+import { sceneFrame } from '../../lib/conformance/scenes.js';
 import { MINGW } from '../../scripts/setup/prebuilds.js';
 import { prepareDigests } from '../package/digests.js';
-import { dumpArguments, fetchPackage, INSTALLED, install, succeed, takeFlow, writePair } from '../package/support.js';
+import {
+  dumpArguments,
+  fetchPackage,
+  INSTALLED,
+  install,
+  pgmOf,
+  succeed,
+  takeFlow,
+  writePair,
+} from '../package/support.js';
 import { scratchFolders } from '../support/cli.js';
 import { driverEnv, driverMissing, readDriverLog } from '../support/driver-env.js';
 import { hasWine, useWine } from './wine.js';
@@ -58,6 +68,32 @@ describe.skipIf(!hasWine)('on Windows', () => {
     const { stdout, stderr } = await wine(project.root, [node, 'digests.mjs', 'avx512']);
     expect(stderr).toBe('');
     expect(JSON.parse(stdout)[0].found).toEqual(onLinux);
+  });
+
+  test.each([
+    { format: 'flo', lost: '000002.flo' },
+    { format: 'xy', lost: '000002_y.jpg' },
+  ])("two jobs write Linux's $format files under names that are not ASCII, and resume", async ({ format, lost }) => {
+    const folder = scratch();
+    const clips = ['été', '走る', 'x 🎞'];
+    for (const [seed, clip] of clips.entries()) {
+      const scene = { width: 96, height: 64, motion: { x: 2, y: -1 }, seed };
+      for (const index of [0, 1, 2, 3]) folder.write(`${clip}/${index}.pgm`, pgmOf(sceneFrame(scene, index)));
+    }
+    folder.write('list.txt', clips.join('\r\n'));
+    const flags = ['dump', '--list', 'list.txt', '--format', format, '--jobs', '2', '--json'];
+    const results = (output: string) => Object.entries(folder.tree(output)).filter(([name]) => !name.endsWith('.json'));
+    async function dumpList(...more: string[]): Promise<object> {
+      const { status, stdout, stderr } = await wine(folder.root, [node, cli, ...flags, '-o', 'résultats-流', ...more]);
+      expect(status, stderr).toBe(0);
+      expect(results('résultats-流').sort()).toEqual(results('linux').sort());
+      return JSON.parse(stdout);
+    }
+
+    expect((await folder.run([...flags, '-o', 'linux'])).status).toBe(0);
+    expect(await dumpList()).toMatchObject({ pairs: 9, skipped: 0 });
+    rmSync(folder.path(`résultats-流/走る/${lost}`));
+    expect(await dumpList('--resume')).toMatchObject({ pairs: 1, skipped: 8 });
   });
 
   test('Node 22 loads the binary', async () => {

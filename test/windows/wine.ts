@@ -28,6 +28,8 @@ export function useWine(home: Scratch): Wine {
     WINEDEBUG: '-all',
     WINEDLLOVERRIDES: 'mscoree,mshtml=',
     DISPLAY: '',
+    // Wine reads arguments and file names in the locale's encoding.
+    LC_ALL: 'C.UTF-8',
   };
 
   // Node for Windows cannot write to a Unix pipe, so output goes through files.
