@@ -32,6 +32,16 @@ test('a stream may come in pieces of any size', async () => {
   expect(pixelsOf((await drain(readFrames(Readable.from(pieces)))).items)).toEqual(pixelsOf(frames));
 });
 
+test('a file of several megabytes gives every frame', async () => {
+  const large = [1, 2, 3, 4, 5].map((seed) => ({
+    width: 1001,
+    height: 701,
+    data: Buffer.alloc(1001 * 701, `frame ${seed}.`),
+  }));
+  const { items } = await read(y4mOf(large));
+  expect(items.map(({ data }, index) => large[index].data.equals(data))).toEqual(large.map(() => true));
+});
+
 test('start, step and frames pick frames, and nothing past them is read', async () => {
   const { items, error } = await read(y4mOf(frames).subarray(0, -1), { start: 1, step: 2, frames: 3 });
   expect([pixelsOf(items), error]).toEqual([pixelsOf([frames[1], frames[3], frames[5]]), undefined]);

@@ -1,5 +1,5 @@
-import { constants, createReadStream, openSync } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { constants, openSync } from 'node:fs';
+import { open, stat } from 'node:fs/promises';
 import { Socket } from 'node:net';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { describeCause, inputError, reading } from '../file-errors.js';
@@ -12,6 +12,8 @@ import type { Clip, ClipFacts, ClipFrame, ClipOptions, FrameRequest } from './cl
 import { openFolder } from './folder.js';
 import { openStack } from './stack.js';
 import { readY4m, Y4M_MARK } from './y4m.js';
+
+const CHUNK_BYTES = 2 ** 20;
 
 async function* chunksOf(path: string, stream: Readable, signal?: AbortSignal): AsyncGenerator<Buffer, void> {
   try {
@@ -49,17 +51,30 @@ export function openPipe(path: string): Readable {
   return new Socket({ fd, readable: true, writable: false });
 }
 
+/** A file's bytes, in two buffers by turns, so that a chunk lasts while the next is in use. */
+async function* chunksOfFile(path: string, signal?: AbortSignal): AsyncGenerator<Buffer, void> {
+  const handle = await reading(path, () => open(systemPath(path)));
+  const buffers = [0, 1].map(() => Buffer.allocUnsafeSlow(CHUNK_BYTES));
+  try {
+    for (;;) {
+      signal?.throwIfAborted();
+      const { bytesRead, buffer } = await reading(path, () => handle.read(buffers.reverse()[0], 0, CHUNK_BYTES));
+      if (bytesRead === 0) return;
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await handle.close();
+  }
+}
+
 function openY4mFile({ path, size }: InputFile, options: ClipOptions): Clip {
   const facts: ClipFacts = {};
   async function* read(request: FrameRequest): AsyncGenerator<ClipFrame, void> {
-    const stream = createReadStream(systemPath(path), { highWaterMark: 2 ** 20 });
+    const chunks = chunksOfFile(path, options.signal);
     try {
-      yield* readY4m(
-        { path, reader: new ByteReader(chunksOf(path, stream, options.signal)), options, facts, size },
-        request,
-      );
+      yield* readY4m({ path, reader: new ByteReader(chunks), options, facts, size }, request);
     } finally {
-      stream.destroy();
+      await chunks.return();
     }
   }
   return { path, files: [path], isStream: false, facts, fingerprint: () => fileFingerprint(path), read };
