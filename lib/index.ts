@@ -18,6 +18,7 @@ export {
 } from './errors.js';
 export { type CostMap, FlowField, type FlowFieldInit, type Grid } from './field/flow-field.js';
 export type { Frame, FrameFormat } from './field/frame.js';
+export { type MotionStats, motionStats } from './field/motion-stats.js';
 export { occlusions } from './field/occlusions.js';
 export { type WarpedFrame, warp } from './field/warp.js';
 export { computeFlow } from './session/compute-flow.js';
