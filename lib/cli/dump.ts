@@ -4,11 +4,10 @@ import { STANDARD_INPUT } from '../dataset/inputs/guard.js';
 import { counted } from '../dataset/messages.js';
 import type { DumpOptions, InputResult } from '../dataset/types.js';
 import { printable } from '../io/paths.js';
-import { disablePictureCache } from '../io/sharp.js';
+import { printInputError, runDatasetCommand } from './dataset-run.js';
 import { dumpOptions } from './dump-options.js';
-import { Interrupt } from './interrupt.js';
 import { ProgressDisplay } from './progress.js';
-import { exitStatusFor, type JsonFlag, printError, printJson, usageError } from './report.js';
+import { exitStatusFor, type JsonFlag, usageError } from './report.js';
 
 const EXAMPLES = `
 Examples:
@@ -60,36 +59,15 @@ async function dump(inputs: string[], { json, quiet, ...options }: DumpFlags): P
   const display = new ProgressDisplay(quiet, label, options.pairs ? 'inputs' : 'clips');
   const onInput = ({ error, line }: InputResult): void => {
     // What stops the whole run is printed at its end.
-    if (!error || exitStatusFor(error) !== 2) return;
-    display.clear();
-    printError(error.message + (line === undefined ? '' : ` (line ${line} of the list)`));
+    if (error && exitStatusFor(error) === 2) printInputError(display, error.message, line);
   };
-  disablePictureCache();
-  const interrupt = new Interrupt();
-  try {
-    const { signal } = interrupt;
-    const end = await runDump(inputs, {
-      ...options,
-      signal,
-      onInput,
-      onNotice: display.notice,
-      onProgress: display.update,
-    });
-    const { mode, result } = end;
-    if (end.failure && signal.aborted) {
-      const advice = mode === 'folder' || mode === 'many' ? '; run it again with --resume to finish' : '';
-      result.error = { code: 'ERR_INTERRUPTED', message: `stopped by ${interrupt.received}${advice}` };
-    }
-    for (const line of closingLines(end, label, display.pace(result.backend))) display.notice(line);
-    display.clear();
-    if (result.error) {
-      printError(result.error.message);
-      process.exitCode = exitStatusFor(result.error);
-    }
-    if (json) printJson(result);
-  } finally {
-    interrupt.release();
-  }
+  await runDatasetCommand({ json }, display, {
+    run: (hooks) => runDump(inputs, { ...options, ...hooks, onInput }),
+    canResume: ({ mode }) => mode === 'folder' || mode === 'many',
+    conclude(end) {
+      for (const line of closingLines(end, label, display.pace(end.result.backend))) display.notice(line);
+    },
+  });
 }
 
 /** Defines `dump`. */

@@ -10,6 +10,7 @@ interface CommandModule {
 // Only the command that runs is loaded, so that the program starts quickly.
 const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['dump', () => import('./dump.js')],
+  ['score', () => import('./score.js')],
   ['devices', () => import('./devices.js')],
   ['selftest', () => import('./selftest.js')],
   ['bench', () => import('./bench.js')],

@@ -27,7 +27,8 @@ export type CheckedDumpOptions = Checked<DumpOptions>;
 /** Refuses a bad value of an option, and gives the value to use. */
 export type Check = (field: string, value: never) => unknown;
 
-function expectFunction(field: string, value: unknown): unknown {
+/** Refuses anything but a function. */
+export function expectFunction(field: string, value: unknown): unknown {
   if (typeof value === 'function') return value;
   throw new ValidationError({ field, received: value, allowed: 'a function' });
 }

@@ -66,7 +66,7 @@ export function settingsOf(run: DumpRun): Settings {
 }
 
 /** Each setting that differs, in words. */
-export function describeChanges(before: Settings, now: Settings): string[] {
+export function describeChanges(before: Record<string, unknown>, now: Record<string, unknown>): string[] {
   return Object.keys({ ...before, ...now }).flatMap((name) => {
     const [was, is] = [before[name], now[name]].map((value) => JSON.stringify(value) ?? 'not set');
     return was === is ? [] : [`${flagOf(name)} was ${was} and is now ${is}`];

@@ -1,0 +1,96 @@
+import type { Match, Shift } from '../../addon/score.js';
+import type { MotionStats } from '../../field/motion-stats.js';
+
+/** Flow explains a pair if it finds this share of the detail again. Chance and a station's logo account for less. */
+const EXPLAINED_SHARE = 0.2;
+/** A cut changes at least this share of the picture. A small object that flow loses changes less. */
+const LEAST_LOSS = 0.15;
+/** So small a share of the picture may match by chance. */
+const FEW_BLOCKS = 0.1;
+/** In gray levels: a jump that tells one plain picture from another. */
+const LEAST_JUMP = 12;
+/** A jump is sudden if it is this many times the change before it. */
+const SUDDEN = 3;
+/** The best of all shifts lines up unrelated pictures less well than this. */
+const PAN_LIKENESS = 0.45;
+/** A camera has inertia: next to a fast pan it moves at this share of the speed or more. */
+const LEAST_PACE = 0.25;
+/** Near the dark end of a fade, each frame has less than this share of its neighbour's contrast. */
+const FADE_RATIO = 0.9;
+/** In gray levels. Flow still explains a fade while the picture has more contrast than this. */
+const FAINT_CONTRAST = 12;
+/** The share of the picture that must have matched for it to count as covered with grain. */
+const GRAINY_SHARE = 0.5;
+
+/** What is known about a pair of frames. */
+export interface MeasuredPair {
+  /** The indices of its frames in the source. */
+  from: number;
+  to: number;
+  /** The time of the second frame, in seconds. */
+  time?: number;
+  stats: MotionStats;
+  match: Match;
+  /** Flow does not explain it. */
+  isBreak: boolean;
+  /** For a break: a shift of the whole picture that does explain it. `stats` are then those of the shift. */
+  shift?: Shift;
+  /** It lies between a break and the return of the picture from before that. */
+  isInterruption?: boolean;
+}
+
+/**
+ * `measured`: the figures hold. `cut`: the second frame starts a new shot. `hidden`: the shot goes on, but a flash, a
+ * fade or something close to the lens hides its motion.
+ */
+export type PairKind = 'measured' | 'cut' | 'hidden';
+
+/** The share of a pair's detail that flow finds again. */
+export function matchedShare({ matched, unmatched }: Match): number {
+  return matched && matched / (matched + unmatched);
+}
+
+/** Whether flow fails to explain a pair in which much has changed. `before` is the match of the pair before. */
+export function isBreak(match: Match, before?: Match): boolean {
+  // Detail as fine as grain passes for noise when it is lost, but noise would not have matched before.
+  const hasLostGrain =
+    before !== undefined &&
+    match.matched + match.unmatched < EXPLAINED_SHARE * before.matched &&
+    before.matched > GRAINY_SHARE;
+  const hasLostDetail = match.unmatched >= LEAST_LOSS && matchedShare(match) < EXPLAINED_SHARE;
+  // Plain pictures have too little detail to go by.
+  const hasJumped = match.matched < FEW_BLOCKS && match.change >= Math.max(LEAST_JUMP, SUDDEN * (before?.change ?? 0));
+  return hasLostDetail || hasLostGrain || hasJumped;
+}
+
+/** Whether a shift of the whole picture explains a pair. */
+export function isPan({ likeness }: Shift): boolean {
+  return likeness >= PAN_LIKENESS;
+}
+
+/** The faint breaks at the end of a run of pairs that lose contrast. Pairs in reverse order give those of a fade in. */
+function fadingBreaks(pairs: readonly MeasuredPair[], contrastsOf: (match: Match) => number[]): MeasuredPair[] {
+  let isFading = false;
+  return pairs.filter((pair) => {
+    const [before, after] = contrastsOf(pair.match);
+    isFading = after < FADE_RATIO * before && (isFading || !pair.isBreak);
+    return isFading && pair.isBreak && after < FAINT_CONTRAST;
+  });
+}
+
+/** Tells the cuts among a clip's pairs from the other breaks. */
+export function classifyPairs(pairs: readonly MeasuredPair[]): PairKind[] {
+  const fades = new Set([
+    ...fadingBreaks(pairs, (match) => [match.firstContrast, match.secondContrast]),
+    ...fadingBreaks(pairs.toReversed(), (match) => [match.secondContrast, match.firstContrast]),
+  ]);
+  return pairs.map((pair, at) => {
+    if (!pair.isBreak) return pair.isInterruption && pair.match.matched === 0 ? 'hidden' : 'measured';
+    const keepsPace = (other?: MeasuredPair): boolean =>
+      other !== undefined &&
+      (!other.isBreak || other.shift !== undefined) &&
+      other.stats.camera >= LEAST_PACE * pair.stats.camera;
+    if (pair.shift && (keepsPace(pairs[at - 1]) || keepsPace(pairs[at + 1]))) return 'measured';
+    return pair.isInterruption || fades.has(pair) ? 'hidden' : 'cut';
+  });
+}
