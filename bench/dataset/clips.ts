@@ -36,7 +36,7 @@ function ffmpeg(...args: string[]): void {
 }
 
 /** A list of `count` clips, which `make` makes unless an earlier run has. */
-function cachedList(
+export function cachedList(
   name: string,
   count: number,
   extension: string,

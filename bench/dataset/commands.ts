@@ -29,6 +29,8 @@ export interface Command {
   env?: NodeJS.ProcessEnv;
   /** How many files it must leave in {@link OUTPUT}, hidden ones aside. */
   files?: number;
+  /** Looks at what it left. */
+  check?(): void;
 }
 
 /** Our command on the CPU, or with `gpuMs` on a simulated RTX 4090 that takes so long for a pair. */
@@ -43,7 +45,10 @@ function countFiles(): number {
 }
 
 /** The milliseconds that a command takes. `poll` is called with its process id while it runs. */
-export async function timeCommand({ words, env, files }: Command, poll?: (pid: number) => void): Promise<number> {
+export async function timeCommand(
+  { words, env, files, check }: Command,
+  poll?: (pid: number) => void,
+): Promise<number> {
   rmSync(OUTPUT, { recursive: true, force: true });
   const ms = await timed(async () => {
     const child = spawn(words[0], words.slice(1), { stdio: ['ignore', 'ignore', 'inherit'], env });
@@ -54,6 +59,7 @@ export async function timeCommand({ words, env, files }: Command, poll?: (pid: n
   if (files !== undefined && countFiles() !== files) {
     throw new Error(`${words.join(' ')} wrote ${countFiles()} files, not ${files}`);
   }
+  check?.();
   return ms;
 }
 

@@ -2,12 +2,12 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { usableCores } from '../../lib/cores.js';
-import { alternate, median, medianRatio, printTable } from '../rounds.js';
+import { printTable } from '../rounds.js';
 import { DATA_SETS, type DataSet, dataSet, withLongerClips, withMoreClips } from './clips.js';
-import { type Command, OUTPUT, ours, PYTHON, timeCommand, watchCommand } from './commands.js';
+import { type Command, OUTPUT, ours, PYTHON, watchCommand } from './commands.js';
+import { race, rate, ratio } from './race.js';
 
 const PEER = fileURLToPath(new URL('peer.py', import.meta.url));
-const ROUNDS = Number(process.env.VKOF_BENCH_ROUNDS ?? 3);
 const SMALL_PAIR_MS = 0.15;
 const FULL_HD_PAIR_MS = 1;
 const PICTURE_FRAMES = 100;
@@ -21,19 +21,6 @@ function dumpList(set: DataSet, gpuMs?: number, ...more: string[]): Command {
   const resize = set.shortSide ? ['--resize', `short:${set.shortSide}`] : [];
   const args = ['dump', '--list', set.list, '-o', OUTPUT, '--format', 'xy', ...resize, ...more];
   return { ...ours(args, gpuMs), files: 2 * pairsOf(set) };
-}
-
-function race<Name extends string>(commands: Record<Name, Command>): Promise<Record<Name, number[]>> {
-  const rivals = Object.entries<Command>(commands).map(([name, command]) => [name, () => timeCommand(command)]);
-  return alternate(Object.fromEntries(rivals), ROUNDS);
-}
-
-function rate(pairs: number, times: readonly number[]): string {
-  return ((1000 * pairs) / median(times)).toFixed(0);
-}
-
-function ratio(slower: readonly number[], faster: readonly number[]): string {
-  return `${medianRatio(slower, faster).toFixed(2)}×`;
 }
 
 /** Each list as xy, against Python. */
