@@ -1,4 +1,4 @@
-// npm run test:sanitize: the fault and CPU tests, with the addon and the test driver under ASan and UBSan.
+// npm run test:sanitize: the tests that reach native code, with the addon and the test driver under ASan and UBSan.
 import { mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildWithCMake } from './setup/addon.js';
@@ -9,7 +9,11 @@ import { FOR_TEST_DRIVER, installSystemPackages } from './setup/system-packages.
 import { fetchValidationLayer } from './setup/validation-layer.js';
 
 const BUILD = 'build-sanitize';
-const SUITES = ['test/faults/', 'test/cpu/'];
+const SUITES = [
+  'test/faults/',
+  'test/cpu/',
+  ...['color', 'encoders', 'range', 'stacks'].map((name) => `test/io/${name}`),
+];
 // Sanitized code is several times slower.
 const TIME_LIMIT = '--testTimeout=600000';
 
