@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <bit>
 #include <cstdlib>
+#include <utility>
 
 #include "encode/jpeg_tables.h"
+#include "encode/jpeg_transform.h"
+#include "encode/wide_vectors.h"
 
 namespace vkof::encode {
 
@@ -12,8 +15,8 @@ namespace {
 
 constexpr int kEndOfBlock = 0x00;
 constexpr int kSixteenZeros = 0xf0;
-// Every coefficient with the longest code, and every byte followed by a zero.
-constexpr size_t kMostBlockBytes = 512;
+// The blocks of a colour tile, with the longest code for every coefficient, and every byte followed by a zero.
+constexpr size_t kMostTileBytes = size_t{3} * kTileBlocks * 512;
 
 // Writes bits, most significant first, with the zero that must follow each 0xff.
 struct BitWriter {
@@ -22,24 +25,46 @@ struct BitWriter {
   int count;
 
   // At most 32 bits.
-  void put(uint32_t bits, int length) {
+  VKOF_INLINE void put(uint32_t bits, int length) {
     pending = pending << length | bits;
     count += length;
     if (count >= 32) flush();
   }
 
   // A run of zeros, and the value after it.
-  void putValue(const HuffmanTable& table, int zeros, int value) {
-    const auto size = static_cast<int>(std::bit_width(static_cast<unsigned>(std::abs(value))));
+  VKOF_INLINE void putValue(const HuffmanTable& table, int zeros, int value) {
+    // The extra bit saves a test for zero.
+    const auto size = static_cast<int>(std::bit_width(2U * std::abs(value) + 1)) - 1;
     const int symbol = 16 * zeros + size;
     const uint32_t bits = static_cast<uint32_t>(value < 0 ? value - 1 : value) & ((1U << size) - 1);
     put(uint32_t{table.codes[symbol]} << size | bits, table.lengths[symbol] + size);
   }
 
-  void putSymbol(int symbol) { put(kAcTable.codes[symbol], kAcTable.lengths[symbol]); }
+  VKOF_INLINE void putSymbol(int symbol) { put(kAcTable.codes[symbol], kAcTable.lengths[symbol]); }
 
-  // Writes all whole bytes.
-  void flush() {
+  // `lastDc` is the mean of the component's previous block.
+  VKOF_INLINE void putBlock(const Coefficients& tile, int block, int& lastDc) {
+    putValue(kDcTable, 0, tile.values[0][block] - std::exchange(lastDc, tile.values[0][block]));
+    uint64_t present = (uint64_t{tile.present[1][block]} << 32 | tile.present[0][block]) & ~uint64_t{1};
+    int last = 0;
+    for (; present != 0; present &= present - 1) {
+      const int at = std::countr_zero(present);
+      int zeros = at - last - 1;
+      for (; zeros >= 16; zeros -= 16) putSymbol(kSixteenZeros);
+      putValue(kAcTable, zeros, tile.values[kZigzag[at]][block]);
+      last = at;
+    }
+    if (last < 63) putSymbol(kEndOfBlock);
+  }
+
+  // Writes a word if there is one without a byte of all ones, and otherwise all whole bytes.
+  VKOF_INLINE void flush() {
+    const auto word = static_cast<uint32_t>(count >= 32 ? pending >> (count - 32) : ~uint64_t{0});
+    if ((word & 0x80808080U & ((word & 0x7f7f7f7fU) + 0x01010101U)) == 0) {
+      for (int shift = 24; shift >= 0; shift -= 8) *next++ = static_cast<uint8_t>(word >> shift);
+      count -= 32;
+      return;
+    }
     for (; count >= 8; count -= 8) {
       const auto byte = static_cast<uint8_t>(pending >> (count - 8));
       next[0] = byte;
@@ -55,8 +80,34 @@ const uint8_t* tileRow(const uint8_t* row, int left, int width, uint8_t* spare) 
   if (left + kTileWidth <= width) return row + Channels * left;
   uint8_t* end = std::copy(row + Channels * left, row + Channels * width, spare);
   const uint8_t* last = row + Channels * (width - 1);
-  while (end < spare + Channels * kTileWidth) end = std::copy_n(last, Channels, end);
+  for (int at = 0; at < Channels * (left + kTileWidth - width); ++at) end[at] = last[at % Channels];
   return spare;
+}
+
+// Two rows of a tile in JFIF's colours: 2 × kTileWidth lumas, then a row of Cb and of Cr at half the size.
+void toYCbCr(const uint8_t* upper, const uint8_t* lower, uint8_t* luma, uint8_t* chroma) {
+  constexpr int kHalf = kTileWidth / 2;
+  uint8_t rgb[2 * 3 * kTileWidth];
+  std::copy_n(lower, 3 * kTileWidth, std::copy_n(upper, 3 * kTileWidth, rgb));
+  int planes[3][2 * kTileWidth];
+  for (int x = 0; x < 2 * kTileWidth; ++x) {
+    for (int channel = 0; channel < 3; ++channel) planes[channel][x] = rgb[3 * x + channel];
+  }
+  // The weights are in units of 2⁻¹⁶.
+  for (int x = 0; x < 2 * kTileWidth; ++x) {
+    luma[x] = static_cast<uint8_t>((19595 * planes[0][x] + 38470 * planes[1][x] + 7471 * planes[2][x] + 32768) >> 16);
+  }
+  for (int x = 0; x < kHalf; ++x) {
+    const auto sum = [&](const int* plane) {
+      return plane[2 * x] + plane[2 * x + 1] + plane[kTileWidth + 2 * x] + plane[kTileWidth + 2 * x + 1];
+    };
+    constexpr int kCentre = (257 << 17) - 1;
+    const int red = sum(planes[0]);
+    const int green = sum(planes[1]);
+    const int blue = sum(planes[2]);
+    chroma[x] = static_cast<uint8_t>((32768 * blue - 11059 * red - 21709 * green + kCentre) >> 18);
+    chroma[kHalf + x] = static_cast<uint8_t>((32768 * red - 27439 * green - 5329 * blue + kCentre) >> 18);
+  }
 }
 
 }  // namespace
@@ -99,69 +150,56 @@ void JpegEncoder::writeHeader(int height) {
   append({0, 63, 0});
 }
 
-void JpegEncoder::writeBlock(const Coefficients& tile, int block, int component) {
-  reserve(kMostBlockBytes);
+template <typename Write>
+void JpegEncoder::withBits(const Write& write) {
+  reserve(kMostTileBytes);
+  // As a local, the writer's state stays in registers.
   BitWriter bits{file_.data() + size_, pending_, pendingCount_};
-  bits.putValue(kDcTable, 0, tile.values[block] - lastDc_[component]);
-  lastDc_[component] = tile.values[block];
-  uint64_t present = (uint64_t{tile.present[1][block]} << 32 | tile.present[0][block]) & ~uint64_t{1};
-  int last = 0;
-  for (; present != 0; present &= present - 1) {
-    const int at = std::countr_zero(present);
-    int zeros = at - last - 1;
-    for (; zeros >= 16; zeros -= 16) bits.putSymbol(kSixteenZeros);
-    bits.putValue(kAcTable, zeros, tile.values[kPlaces[at] + block]);
-    last = at;
-  }
-  if (last < 63) bits.putSymbol(kEndOfBlock);
+  write(bits);
   size_ = bits.next - file_.data();
   pending_ = bits.pending;
   pendingCount_ = bits.count;
 }
 
 void JpegEncoder::addGrayRows(const uint8_t* pixels, int rows) {
-  Tile tile;
+  TileRows tile;
   Coefficients coefficients;
-  uint8_t spare[kTileWidth];
+  uint8_t spare[8][kTileWidth];
   for (int left = 0; left < width_; left += kTileWidth) {
-    for (int y = 0; y < 8; ++y) {
-      const uint8_t* row = tileRow<1>(pixels + std::min(y, rows - 1) * width_, left, width_, spare);
-      for (int x = 0; x < kTileWidth; ++x) tile[y * kTileWidth + x] = static_cast<float>(row[x] - 128);
-    }
+    for (int y = 0; y < 8; ++y) tile[y] = tileRow<1>(pixels + std::min(y, rows - 1) * width_, left, width_, spare[y]);
     transform(tile, false, coefficients);
-    for (int block = 0; block < kTileBlocks && left + 8 * block < width_; ++block) writeBlock(coefficients, block, 0);
+    const int blocks = std::min(kTileBlocks, cpu::divideUp(width_ - left, 8));
+    withBits([&](BitWriter& bits) {
+      for (int block = 0; block < blocks; ++block) bits.putBlock(coefficients, block, lastDc_[0]);
+    });
   }
 }
 
 void JpegEncoder::addColorRows(const uint8_t* pixels, int rows) {
   // The upper and the lower luma, and one tile with Cb on its left and Cr on its right.
-  Tile tiles[3];
+  uint8_t samples[3 * 8 * kTileWidth];
   Coefficients coefficients[3];
-  uint8_t spare[3 * kTileWidth];
-  constexpr int kHalf = kTileWidth / 2;
+  uint8_t spare[2][3 * kTileWidth];
   for (int left = 0; left < width_; left += kTileWidth) {
-    tiles[2].fill(0);
-    for (int y = 0; y < 16; ++y) {
-      const uint8_t* row = tileRow<3>(pixels + 3 * std::min(y, rows - 1) * width_, left, width_, spare);
-      float rgb[3 * kTileWidth];
-      std::copy_n(row, 3 * kTileWidth, rgb);
-      float* luma = tiles[y / 8].data() + y % 8 * kTileWidth;
-      float* chroma = tiles[2].data() + y / 2 * kTileWidth;
-      for (int x = 0; x < kTileWidth; ++x) {
-        luma[x] = 0.299F * rgb[3 * x] + 0.587F * rgb[3 * x + 1] + 0.114F * rgb[3 * x + 2] - 128;
-      }
-      for (int x = 0; x < kHalf; ++x) {
-        const float lumas = luma[2 * x] + luma[2 * x + 1] + 256;
-        chroma[x] += (rgb[6 * x + 2] + rgb[6 * x + 5] - lumas) * (0.25F / 1.772F);
-        chroma[kHalf + x] += (rgb[6 * x] + rgb[6 * x + 3] - lumas) * (0.25F / 1.402F);
-      }
+    const auto row = [&](int y) {
+      return tileRow<3>(pixels + 3 * std::min(y, rows - 1) * width_, left, width_, spare[y % 2]);
+    };
+    for (int y = 0; y < 16; y += 2) {
+      withWideVectors(
+          [&] { toYCbCr(row(y), row(y + 1), samples + y * kTileWidth, samples + (16 + y / 2) * kTileWidth); });
     }
-    for (int i = 0; i < 3; ++i) transform(tiles[i], i == 2, coefficients[i]);
-    for (int unit = 0; unit < kTileBlocks / 2 && left + 16 * unit < width_; ++unit) {
-      for (int i = 0; i < 4; ++i) writeBlock(coefficients[i / 2], 2 * unit + i % 2, 0);
-      writeBlock(coefficients[2], unit, 1);
-      writeBlock(coefficients[2], kTileBlocks / 2 + unit, 2);
+    for (int i = 0; i < 3; ++i) {
+      TileRows tile;
+      for (int y = 0; y < 8; ++y) tile[y] = samples + (8 * i + y) * kTileWidth;
+      transform(tile, i == 2, coefficients[i]);
     }
+    const int units = std::min(kTileBlocks / 2, cpu::divideUp(width_ - left, 16));
+    withBits([&](BitWriter& bits) {
+      for (int unit = 0; unit < units; ++unit) {
+        for (int i = 0; i < 4; ++i) bits.putBlock(coefficients[i / 2], 2 * unit + i % 2, lastDc_[0]);
+        for (int i = 0; i < 2; ++i) bits.putBlock(coefficients[2], i * kTileBlocks / 2 + unit, lastDc_[1 + i]);
+      }
+    });
   }
 }
 
@@ -171,12 +209,11 @@ void JpegEncoder::addBand(const uint8_t* pixels, int rows) {
 }
 
 Bytes JpegEncoder::finish() {
-  reserve(kMostBlockBytes);
-  BitWriter bits{file_.data() + size_, pending_, pendingCount_};
-  // Ones fill the last byte.
-  bits.put(0x7f, 7);
-  bits.flush();
-  size_ = bits.next - file_.data();
+  withBits([](BitWriter& bits) {
+    // Ones fill the last byte.
+    bits.put(0x7f, 7);
+    bits.flush();
+  });
   append({0xff, 0xd9});
   return {file_.data(), size_};
 }

@@ -4,13 +4,12 @@
 #include <initializer_list>
 #include <vector>
 
-#include "encode/jpeg_transform.h"
 #include "encode/sink.h"
 
 namespace vkof::encode {
 
 // Writes a baseline JPEG of quality 95, as OpenCV does by default: gray, or Y'CbCr 4:2:0 from rgb.
-// It exists because the libraries on npm spend ten times as long on a small picture as the encoding itself takes.
+// It exists because the libraries on npm spend several times as long on a small picture as the encoding itself takes.
 class JpegEncoder {
  public:
   // `channels` is 1 or 3.
@@ -26,7 +25,8 @@ class JpegEncoder {
   void writeHeader(int height);
   void addGrayRows(const uint8_t* pixels, int rows);
   void addColorRows(const uint8_t* pixels, int rows);
-  void writeBlock(const Coefficients& tile, int block, int component);
+  template <typename Write>
+  void withBits(const Write& write);
   void reserve(size_t bytes);
   void append(std::initializer_list<int> bytes);
 

@@ -1,5 +1,10 @@
 #include "encode/jpeg_transform.h"
 
+#include <bit>
+#include <cstring>
+#include <utility>
+
+#include "encode/jpeg_tables.h"
 #include "encode/vector_math.h"
 #include "encode/wide_vectors.h"
 
@@ -10,27 +15,26 @@ namespace {
 // The factor that the fast transform leaves on each frequency: √2 cos(kπ/16), and 1 for the first.
 constexpr float kGains[8] = {1, 1.387039845F, 1.306562965F, 1.175875602F, 1, 0.785694958F, 0.541196100F, 0.275899379F};
 
-// What turns each place of a spectrum into its quantised value.
-constexpr Tile multipliersOf(const Steps& steps) {
-  Tile multipliers{};
-  for (int at = 0; at < 64; ++at) {
-    const float multiplier = 1 / (8 * kGains[at / 8] * kGains[at % 8] * static_cast<float>(steps[at]));
-    for (int block = 0; block < kTileBlocks; ++block) multipliers[placeOf(at) + block] = multiplier;
+// What turns each frequency into its quantised value.
+constexpr std::array<float, 64> multipliersOf(const Steps& steps) {
+  std::array<float, 64> multipliers{};
+  for (size_t at = 0; at < 64; ++at) {
+    multipliers[at] = 1 / (8 * kGains[at / 8] * kGains[at % 8] * static_cast<float>(steps[at]));
   }
   return multipliers;
 }
 
-constexpr Tile kMultipliers[] = {multipliersOf(kLumaSteps), multipliersOf(kChromaSteps)};
+constexpr std::array<float, 64> kMultipliers[] = {multipliersOf(kLumaSteps), multipliersOf(kChromaSteps)};
 
-// Arai, Agui and Nakajima's scaled transform of eight samples, which lie `From` apart and go to places `To` apart.
-template <int From, int To>
+// Arai, Agui and Nakajima's scaled transform of eight samples, whose results go to places `To` apart.
+template <int To>
 inline void transformLine(const float* in, float* out) {
   constexpr float kHalfRoot2 = 0.707106781F;
   float sums[4];
   float differences[4];
   for (int i = 0; i < 4; ++i) {
-    sums[i] = in[i * From] + in[(7 - i) * From];
-    differences[i] = in[i * From] - in[(7 - i) * From];
+    sums[i] = in[i] + in[7 - i];
+    differences[i] = in[i] - in[7 - i];
   }
   const float outer = sums[0] + sums[3];
   const float inner = sums[1] + sums[2];
@@ -53,32 +57,60 @@ inline void transformLine(const float* in, float* out) {
   out[3 * To] = differences[0] - middle - rotatedLow;
 }
 
-void transformTile(const Tile& tile, bool isChroma, Coefficients& out) {
-  float columns[8 * kTileWidth];
-  for (int x = 0; x < kTileWidth; ++x) transformLine<kTileWidth, kTileWidth>(tile.data() + x, columns + x);
-  float spectrum[8 * kTileWidth];
-  for (int line = 0; line < kTileWidth; ++line) transformLine<1, kTileWidth>(columns + 8 * line, spectrum + line);
-  const Tile& multipliers = kMultipliers[isChroma ? 1 : 0];
-  for (size_t i = 0; i < multipliers.size(); ++i) out.values[i] = roundToEven(spectrum[i] * multipliers[i]);
+// A bit for each of a block's values that is not zero, in the file's order from `First` on.
+template <int First, int... Bit>
+VKOF_INLINE uint32_t presentFrom(const Coefficients& tile, int block, std::integer_sequence<int, Bit...> /*bits*/) {
+  return ~((-static_cast<uint32_t>(tile.values[kZigzag[First + Bit]][block] == 0) & 1U << Bit) | ...);
+}
 
-  for (int half = 0; half < 2; ++half) {
-    // The mask is filled from its top, so that every lane shifts alike.
-    uint32_t absent[kTileBlocks] = {};
-    for (int order = 32 * half + 31; order >= 32 * half; --order) {
-      const int32_t* values = out.values + kPlaces[order];
-      VKOF_KEEP_LOOP
-      for (int block = 0; block < kTileBlocks; ++block) {
-        absent[block] = 2 * absent[block] + static_cast<uint32_t>(values[block] == 0);
+void transformTile(const TileRows& rows, bool isChroma, Coefficients& out) {
+  // Each loop over the blocks becomes vector code. Samples come out of words by shifts, which is cheaper than
+  // shuffling.
+  float across[8 * kTileWidth];
+  for (int y = 0; y < 8; ++y) {
+    const uint8_t* row = rows[y];
+    VKOF_KEEP_LOOP
+    for (int block = 0; block < kTileBlocks; ++block) {
+      uint32_t words[2];
+      for (int half = 0; half < 2; ++half) std::memcpy(words + half, row + 8 * block + 4 * half, sizeof(uint32_t));
+      float samples[8];
+      VKOF_UNROLL
+      for (int x = 0; x < 8; ++x) {
+        const int byte = std::endian::native == std::endian::big ? 3 - x % 4 : x % 4;
+        samples[x] = static_cast<float>(static_cast<int32_t>(words[x / 4] >> 8 * byte & 255));
       }
+      transformLine<kTileBlocks>(samples, across + y * kTileWidth + block);
     }
-    for (int block = 0; block < kTileBlocks; ++block) out.present[half][block] = ~absent[block];
+  }
+  // Samples are centred on zero. That changes only each row's sum.
+  for (int y = 0; y < 8; ++y) {
+    for (int block = 0; block < kTileBlocks; ++block) across[y * kTileWidth + block] -= 8 * 128;
+  }
+  const std::array<float, 64> multipliers = kMultipliers[isChroma ? 1 : 0];
+  for (int x = 0; x < 8; ++x) {
+    VKOF_KEEP_LOOP
+    for (int block = 0; block < kTileBlocks; ++block) {
+      float column[8];
+      float spectrum[8];
+      VKOF_UNROLL
+      for (int y = 0; y < 8; ++y) column[y] = across[y * kTileWidth + x * kTileBlocks + block];
+      transformLine<1>(column, spectrum);
+      VKOF_UNROLL
+      for (int y = 0; y < 8; ++y) out.values[8 * y + x][block] = roundToEven(spectrum[y] * multipliers[8 * y + x]);
+    }
+  }
+
+  VKOF_KEEP_LOOP
+  for (int block = 0; block < kTileBlocks; ++block) {
+    out.present[0][block] = presentFrom<0>(out, block, std::make_integer_sequence<int, 32>());
+    out.present[1][block] = presentFrom<32>(out, block, std::make_integer_sequence<int, 32>());
   }
 }
 
 }  // namespace
 
-void transform(const Tile& tile, bool isChroma, Coefficients& out) {
-  withWideVectors([&] { transformTile(tile, isChroma, out); });
+void transform(const TileRows& rows, bool isChroma, Coefficients& out) {
+  withWideVectors([&] { transformTile(rows, isChroma, out); });
 }
 
 }  // namespace vkof::encode

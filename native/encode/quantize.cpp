@@ -61,20 +61,36 @@ size_t fillKitti(const float* vectors, size_t count, uint16_t* out) {
 }
 
 size_t fillBytePlanes(const float* vectors, size_t count, double bound, uint8_t* xs, uint8_t* ys) {
-  const auto limit = static_cast<float>(std::clamp(bound, 1e-30, 1e30));
-  const float gain = 127.5F / limit;
+  constexpr size_t kRun = 512;
+  const auto limit = static_cast<float>(std::clamp(bound, 1e-30, 1e9));
+  const auto gain = static_cast<float>(127.5 / std::max(bound, 1e-30));
   // Halves go to the even level, as in OpenCV, so no motion is 128.
-  const auto level = [gain](float value) {
-    return static_cast<uint8_t>(roundToEven(clampTo(value * gain + 127.5F, 0, 255)));
-  };
-  uint32_t clamped = 0;
-  for (size_t i = 0; i < count; ++i) {
-    const bool known = isKnown(vectors[2 * i], vectors[2 * i + 1]);
-    const float x = choose(known, vectors[2 * i], 0);
-    const float y = choose(known, vectors[2 * i + 1], 0);
-    clamped += static_cast<uint32_t>(std::fabs(x) > limit) | static_cast<uint32_t>(std::fabs(y) > limit);
-    xs[i] = level(x);
-    ys[i] = level(y);
+  const auto levelOf = [gain](float value) { return static_cast<uint8_t>(roundToEven(value * gain + 127.5F)); };
+  size_t clamped = 0;
+  uint8_t levels[2 * kRun];
+  for (size_t done = 0; done < count; done += kRun, vectors += 2 * kRun) {
+    const size_t run = std::min(kRun, count - done);
+    // Nearly all runs are known and within the bound, and need no more than this. As bits, NaN is larger than any
+    // number.
+    int32_t largest = 0;
+    for (size_t i = 0; i < 2 * run; ++i) {
+      largest = std::max(largest, std::bit_cast<int32_t>(std::fabs(vectors[i])));
+      levels[i] = levelOf(vectors[i]);
+    }
+    if (largest > std::bit_cast<int32_t>(limit)) {
+      for (size_t i = 0; i < 2 * run; i += 2) {
+        const bool known = isKnown(vectors[i], vectors[i + 1]);
+        const float x = choose(known, vectors[i], 0);
+        const float y = choose(known, vectors[i + 1], 0);
+        clamped += static_cast<uint32_t>(std::fabs(x) > limit) | static_cast<uint32_t>(std::fabs(y) > limit);
+        levels[i] = levelOf(clampTo(x, -limit, limit));
+        levels[i + 1] = levelOf(clampTo(y, -limit, limit));
+      }
+    }
+    for (size_t i = 0; i < run; ++i) {
+      xs[done + i] = levels[2 * i];
+      ys[done + i] = levels[2 * i + 1];
+    }
   }
   return clamped;
 }

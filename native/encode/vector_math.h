@@ -25,7 +25,7 @@ inline float clampTo(float value, float low, float high) {
 // The nearest integer to a value within ±2²², and the even one of two.
 inline int32_t roundToEven(float value) {
   constexpr float kNoFraction = 12582912;
-  return std::bit_cast<int32_t>(value + kNoFraction) - std::bit_cast<int32_t>(kNoFraction);
+  return static_cast<int32_t>(std::bit_cast<uint32_t>(value + kNoFraction) - std::bit_cast<uint32_t>(kNoFraction));
 }
 
 }  // namespace vkof::encode
