@@ -3,6 +3,7 @@
 #include "addon/arguments.h"
 #include "addon/pool_jobs.h"
 #include "addon/shapes.h"
+#include "score/blank_blocks.h"
 #include "score/block_match.h"
 #include "score/motion_stats.h"
 #include "score/picture_area.h"
@@ -66,8 +67,10 @@ Napi::Value measurePair(const Napi::CallbackInfo& info) {
   auto work = [field = toField(info[0], shape), first = toGray(info[4], shape),
                second = toGray(info[5], shape)](const std::atomic<bool>&) -> Finish {
     const score::FramePair pair{first, second, score::findPicture(first, second)};
-    const auto stats = score::measureMotion(field, pair.picture);
     const auto match = score::matchBlocks(pair, field);
+    const auto mended = score::withoutBadGuesses(field, pair.picture, match);
+    const auto stats = score::measureMotion(
+        {mended.empty() ? field.vectors : mended.data(), field.width, field.height, field.grid}, pair.picture);
     return [=](Napi::Env env) {
       auto result = Napi::Object::New(env);
       result.Set("stats", toValue(env, stats));

@@ -73,13 +73,20 @@ struct Slope {
 
 enum class Verdict { flat, matched, unmatched };
 
+// Whether a block holds more than noise and the traces of compression.
+bool hasStructure(float structure, float variance) {
+  // In gray levels squared.
+  constexpr float kFaint = 2;
+  // Noise alone has this correlation between neighbours about once in 1000.
+  constexpr float kSmooth = 0.2F;
+  return structure > std::max(kFaint, kSmooth * variance);
+}
+
 // Correlations ignore gain and offset, so a change of light does not matter.
 Verdict compareDetail(const Block& first, const Block& second) {
-  // Variances in gray levels squared: what rounding leaves, and what compression may.
+  // The variance that rounding to whole gray levels leaves.
   constexpr float kRounding = 0.1F;
-  constexpr float kFaint = 2;
-  // Correlations. Noise alone reaches kSmooth between neighbours, and kRelated between blocks, about once in 1000.
-  constexpr float kSmooth = 0.2F;
+  // Two blocks of noise have this correlation less than once in 1000.
   constexpr float kRelated = 0.5F;
   constexpr float kSame = 0.92F;
   const Block a = detailOf(first);
@@ -92,8 +99,8 @@ Verdict compareDetail(const Block& first, const Block& second) {
                                    neighbourProduct(a, b) > kSame * std::sqrt(structure[0] * structure[1]);
     if (correlation > kSame || isSameButForNoise) return Verdict::matched;
   }
-  const auto hasDetail = [&](int frame) { return structure[frame] > std::max(kFaint, kSmooth * variance[frame]); };
-  return hasDetail(0) || hasDetail(1) ? Verdict::unmatched : Verdict::flat;
+  const bool hasDetail = hasStructure(structure[0], variance[0]) || hasStructure(structure[1], variance[1]);
+  return hasDetail ? Verdict::unmatched : Verdict::flat;
 }
 
 template <typename ValueAt>
@@ -101,6 +108,14 @@ Block blockOf(ValueAt valueAt) {
   Block block;
   for (int at = 0; at < kSquares; ++at) block[at] = valueAt(at % kSide, at / kSide);
   return block;
+}
+
+// Stripes have no detail either, but their motion shows.
+bool differs(const Block& first, const Block& second) {
+  const float offset = meanOf(first) - meanOf(second);
+  const Block change =
+      blockOf([&](int column, int row) { return first[row * kSide + column] - second[row * kSide + column] - offset; });
+  return hasStructure(neighbourProduct(change, change), meanProduct(change, change));
 }
 
 // Adds up the blocks of a pair.
@@ -118,6 +133,12 @@ class Tally {
     // What stayed in place is explained even where the field is wrong, as it is beside a passing object.
     const Verdict still = compareDetail(first, unmoved);
     if (still == Verdict::matched) return judge(still, change);
+    if (still == Verdict::flat && !differs(first, unmoved)) {
+      const int size = kSide * side_;
+      sums_.blank.push_back(
+          {left, top, std::min(left + size, pair_.picture.right), std::min(top + size, pair_.picture.bottom)});
+      return judge(still, change);
+    }
 
     const Slope x(motionOf(left, top, &Vector::x));
     const Slope y(motionOf(left, top, &Vector::y));
@@ -138,6 +159,8 @@ class Tally {
       const float level = match.level[frame] = sums_.level[frame] / blocks_;
       match.contrast[frame] = std::sqrt(std::max(0.0F, sums_.contrast[frame] / blocks_ - level * level));
     }
+    match.blocks = static_cast<size_t>(blocks_);
+    match.blank = sums_.blank;
     return match;
   }
 

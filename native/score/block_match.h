@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "score/frame_pair.h"
 
@@ -17,6 +18,9 @@ struct Match {
   // The mean and the standard deviation of each frame, in gray levels.
   std::array<float, 2> level{};
   std::array<float, 2> contrast{};
+  size_t blocks = 0;
+  // The blocks that have no detail, and in which nothing changes but noise.
+  std::vector<Area> blank;
 };
 
 Match matchBlocks(const FramePair& pair, const Field& field);

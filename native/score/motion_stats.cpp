@@ -119,12 +119,9 @@ std::vector<Sample> spreadSamples(const Field& field, const Area& cells, size_t 
 
 MotionStats measureMotion(const Field& field, const Area& picture) {
   constexpr size_t kTopShare = 20;
-  const int grid = field.grid;
-  const Area cells{picture.left / grid, picture.top / grid, cpu::divideUp(picture.right, grid),
-                   cpu::divideUp(picture.bottom, grid)};
+  const Area cells = picture.inCells(field.grid);
+  const Area frame = Area{0, 0, field.width, field.height}.inCells(field.grid);
   const size_t inside = static_cast<size_t>(cells.width()) * cells.height();
-  const size_t outside =
-      static_cast<size_t>(cpu::divideUp(field.width, grid)) * cpu::divideUp(field.height, grid) - inside;
   std::vector<float> lengths;
   lengths.reserve(inside);
   MotionStats sums{};
@@ -142,10 +139,12 @@ MotionStats measureMotion(const Field& field, const Area& picture) {
     sums.subject += std::sqrt(camera.squaredError(sample));
   });
 
-  const size_t longest = (known + outside + kTopShare - 1) / kTopShare;
+  // The known cells, with their share of those outside the picture.
+  const size_t counted = known * frame.width() * frame.height() / inside;
+  const size_t longest = (counted + kTopShare - 1) / kTopShare;
   const auto end = lengths.begin() + static_cast<ptrdiff_t>(std::min(longest, known));
   std::nth_element(lengths.begin(), end - 1, lengths.end(), std::greater<>());
-  const auto all = static_cast<double>(known + outside);
+  const auto all = static_cast<double>(counted);
   return {sums.mean / all, sums.meanAbs / (2 * all),
           std::accumulate(lengths.begin(), end, 0.0) / static_cast<double>(longest),
           sums.camera / static_cast<double>(known), sums.subject / all};

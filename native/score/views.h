@@ -27,6 +27,10 @@ struct Area {
 
   [[nodiscard]] int width() const { return right - left; }
   [[nodiscard]] int height() const { return bottom - top; }
+  // The cells that it touches.
+  [[nodiscard]] Area inCells(int grid) const {
+    return {left / grid, top / grid, cpu::divideUp(right, grid), cpu::divideUp(bottom, grid)};
+  }
 };
 
 using Gray = cpu::View<const uint8_t>;

@@ -3,12 +3,16 @@ import type { MotionStats } from '../../field/motion-stats.js';
 
 /** Flow explains a pair if it finds this share of the detail again. Chance and a station's logo account for less. */
 const EXPLAINED_SHARE = 0.2;
+/** A pair that matches less of its detail than this is partly hidden. */
+export const CLEAR_SHARE = 0.8;
 /** A cut changes at least this share of the picture. A small object that flow loses changes less. */
 const LEAST_LOSS = 0.15;
 /** So small a share of the picture may match by chance. */
 const FEW_BLOCKS = 0.1;
 /** In gray levels: a jump that tells one plain picture from another. */
 const LEAST_JUMP = 12;
+/** In gray levels. Noise changes the means of blocks by less. */
+const NOISE_CHANGE = 4;
 /** A jump is sudden if it is this many times the change before it. */
 const SUDDEN = 3;
 /** The best of all shifts lines up unrelated pictures less well than this. */
@@ -50,17 +54,23 @@ export function matchedShare({ matched, unmatched }: Match): number {
   return matched && matched / (matched + unmatched);
 }
 
+function losesDetail(match: Match): boolean {
+  return match.unmatched >= LEAST_LOSS && matchedShare(match) < EXPLAINED_SHARE;
+}
+
+/** Whether a pair's detail is only coarse noise: it never matches, and the picture behind it stays the same. */
+export function isNoise(match: Match, before?: Match): boolean {
+  return losesDetail(match) && match.change < NOISE_CHANGE && (before?.matched ?? 0) < FEW_BLOCKS;
+}
+
 /** Whether flow fails to explain a pair in which much has changed. `before` is the match of the pair before. */
 export function isBreak(match: Match, before?: Match): boolean {
+  const { matched = 0, change = 0 } = before ?? {};
   // Detail as fine as grain passes for noise when it is lost, but noise would not have matched before.
-  const hasLostGrain =
-    before !== undefined &&
-    match.matched + match.unmatched < EXPLAINED_SHARE * before.matched &&
-    before.matched > GRAINY_SHARE;
-  const hasLostDetail = match.unmatched >= LEAST_LOSS && matchedShare(match) < EXPLAINED_SHARE;
+  const losesGrain = matched > GRAINY_SHARE && match.matched + match.unmatched < EXPLAINED_SHARE * matched;
   // Plain pictures have too little detail to go by.
-  const hasJumped = match.matched < FEW_BLOCKS && match.change >= Math.max(LEAST_JUMP, SUDDEN * (before?.change ?? 0));
-  return hasLostDetail || hasLostGrain || hasJumped;
+  const jumps = match.matched < FEW_BLOCKS && match.change >= Math.max(LEAST_JUMP, SUDDEN * change);
+  return (losesDetail(match) && !isNoise(match, before)) || losesGrain || jumps;
 }
 
 /** Whether a shift of the whole picture explains a pair. */
@@ -78,6 +88,25 @@ function fadingBreaks(pairs: readonly MeasuredPair[], contrastsOf: (match: Match
   });
 }
 
+/** A plain picture has no contrast to lose, so its fade shows only as a jump that goes on. */
+function startsPlainFade({ match }: MeasuredPair, after?: MeasuredPair): boolean {
+  if (!after || after.isBreak || match.unmatched >= LEAST_LOSS) return false;
+  return after.match.matched < FEW_BLOCKS && after.match.change >= Math.max(LEAST_JUMP, match.change / SUDDEN);
+}
+
+/** Whether the camera's motion in a neighbouring pair makes a pan believable. */
+function keepsPace({ stats }: MeasuredPair, other?: MeasuredPair): boolean {
+  if (!other || (other.isBreak && !other.shift)) return false;
+  return other.stats.camera >= LEAST_PACE * stats.camera;
+}
+
+/** Whether a flash has left too little of the picture for its field to be trusted. */
+function isWashedOut({ match, isInterruption }: MeasuredPair): boolean {
+  const contrasts = [match.firstContrast, match.secondContrast];
+  const isClipped = 2 * Math.min(...contrasts) < Math.max(...contrasts) && matchedShare(match) < CLEAR_SHARE;
+  return isClipped || (isInterruption === true && match.matched === 0);
+}
+
 /** Tells the cuts among a clip's pairs from the other breaks. */
 export function classifyPairs(pairs: readonly MeasuredPair[]): PairKind[] {
   const fades = new Set([
@@ -85,12 +114,9 @@ export function classifyPairs(pairs: readonly MeasuredPair[]): PairKind[] {
     ...fadingBreaks(pairs.toReversed(), (match) => [match.secondContrast, match.firstContrast]),
   ]);
   return pairs.map((pair, at) => {
-    if (!pair.isBreak) return pair.isInterruption && pair.match.matched === 0 ? 'hidden' : 'measured';
-    const keepsPace = (other?: MeasuredPair): boolean =>
-      other !== undefined &&
-      (!other.isBreak || other.shift !== undefined) &&
-      other.stats.camera >= LEAST_PACE * pair.stats.camera;
-    if (pair.shift && (keepsPace(pairs[at - 1]) || keepsPace(pairs[at + 1]))) return 'measured';
-    return pair.isInterruption || fades.has(pair) ? 'hidden' : 'cut';
+    if (!pair.isBreak) return isWashedOut(pair) ? 'hidden' : 'measured';
+    const [before, after] = [pairs[at - 1], pairs[at + 1]];
+    if (pair.shift && (keepsPace(pair, before) || keepsPace(pair, after))) return 'measured';
+    return pair.isInterruption || fades.has(pair) || startsPlainFade(pair, after) ? 'hidden' : 'cut';
   });
 }

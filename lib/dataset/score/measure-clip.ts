@@ -1,5 +1,5 @@
 import { type Match, scoreAddon } from '../../addon/score.js';
-import { withRelative } from '../../field/motion-stats.js';
+import { type MotionStats, withRelative } from '../../field/motion-stats.js';
 import type { ClipFrame } from '../../io/frames/clip.js';
 import type { ClipRead } from '../../io/frames/read-together.js';
 import type { Picture } from '../../io/sharp.js';
@@ -10,7 +10,7 @@ import { computePairs, type PairHandlers } from '../flow/frame-pairs.js';
 import { FrameCopies } from '../frame-copies.js';
 import type { JobContext } from '../jobs.js';
 import type { Run } from '../run.js';
-import { isBreak, isPan, type MeasuredPair, matchedShare } from './cuts.js';
+import { CLEAR_SHARE, isBreak, isNoise, isPan, type MeasuredPair, matchedShare } from './cuts.js';
 
 /** The longest that a flash or a passing object may hide the picture. */
 const MAX_HIDDEN_SECONDS = 0.45;
@@ -18,10 +18,10 @@ const MAX_HIDDEN_SECONDS = 0.45;
 const USUAL_RATE = 25;
 /** In gray levels: a change of light that may be a flash. */
 const FLASH_LEVELS = 32;
-/** A pair that matches less of its detail than this may show something coming in front of the lens. */
-const CLEAR_SHARE = 0.8;
 /** The most frames that wait at once for their picture to come back. Each costs one more flow for every pair. */
 const MAX_WATCHED = 3;
+
+const STILL: MotionStats = { mean: 0, meanAbs: 0, top5: 0, relative: 0, camera: 0, subject: 0 };
 
 interface KeptFrame {
   picture: Picture;
@@ -87,6 +87,7 @@ class ClipMeter implements PairHandlers {
     const { stats, match } = await this.measure(result, first, second);
     const pair: MeasuredPair = { from, to, time, stats, match, isBreak: isBreak(match, before?.match) };
     if (pair.isBreak) Object.assign(pair, await findPan(first, second));
+    else if (isNoise(match, before?.match)) pair.stats = STILL;
     this.pairs.push(pair);
     await this.lookForReturn(second);
     this.watched = this.watched.filter(({ since }) => this.timeOf(pair) - since <= MAX_HIDDEN_SECONDS);

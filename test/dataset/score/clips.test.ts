@@ -57,6 +57,25 @@ describe('the figures of a clip', () => {
     expect(record.mean).toBeLessThan(0.1);
   });
 
+  it('are near zero for coarse noise', async () => {
+    const record = await scoreOf(times(5, (seed) => lit(texture(seed, WIDTH, HEIGHT, [3]), 0.15, 100)));
+    expect(record).toMatchObject({ cuts: [], mean: 0 });
+  });
+
+  it('do not take an object on a plain background for the camera', async () => {
+    const record = await scoreOf(times(4, (at) => covered(plain(0), texture(9, 24, 24), 30 + 6 * at, 50)));
+    expect(record.camera).toBeLessThan(0.05);
+    expect(record.subject).toBeLessThan(1);
+    expect(record.top5).toBeGreaterThan(4);
+  });
+
+  it('follow a pan under a blank sky that borders on a bar', async () => {
+    const frames = shot(0, 4).map((frame) => letterboxed(covered(frame, plain(200, WIDTH, 55), 0), 20));
+    const record = await scoreOf(frames.map((frame, at) => noisy(frame, 3, seeded(at))));
+    expect(record.camera).toBeCloseTo(2, 0.7);
+    expect(record.subject).toBeLessThan(0.15);
+  });
+
   it('count black bars as still, and fit the camera without them', async () => {
     const record = await scoreOf(shot(0, 4, (at) => ({ x: 4 * at })).map((frame) => letterboxed(frame, 36)));
     expect(record.camera).toBeCloseTo(4, 0.7);
@@ -139,6 +158,7 @@ describe('no cut', () => {
 
   it('is found where a fade stays black for long', async () => {
     expect((await scoreOf(faded(8))).cuts).toEqual([]);
+    expect((await scoreOf([240, 240, 180, 120, 60, 0, 0].map((level) => plain(level)))).cuts).toEqual([]);
   });
 
   it('is found in a pan of over half the frame', async () => {
