@@ -35,6 +35,8 @@ export interface ImageAddon {
   measureBand(samples: SampleArray, width: number, height: number, channels: number): Promise<Band | undefined>;
   /** Maps `black` to 0, `white` to 255 and NaN to 0. Resolves with the number of samples beyond the two. */
   mapToBytes(samples: SampleArray, black: number, white: number, target: Uint8Array): Promise<number>;
+  /** Takes limited-range luma to full range, in place. This one returns when it is done, as it costs less than a copy. */
+  expandLuma(samples: Uint8Array): void;
   /** Widens samples of 1 to 16 bits, packed from the highest bit of each byte down. Each row starts on a new byte. */
   unpackSamples(
     packed: Uint8Array,

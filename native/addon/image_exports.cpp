@@ -149,6 +149,7 @@ Napi::Object imageExports(Napi::Env env) {
   const auto exports = Napi::Object::New(env);
   define(exports, "measureBand", measureBand);
   define(exports, "mapToBytes", mapToBytes);
+  define(exports, "expandLuma", [](const Napi::CallbackInfo& info) { image::expandLuma(toBytes(info[0])); });
   define(exports, "unpackSamples", unpackSamples);
   define(exports, "widenHalves", widenHalves);
   define(exports, "drawPatch", drawPatch);

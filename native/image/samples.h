@@ -33,6 +33,9 @@ std::optional<Band> measureBand(const Samples& samples, const Shape& shape);
 // Maps `black` to 0, `white` to 255 and NaN to 0, rounding to nearest. Returns how many samples lay beyond the two.
 size_t mapToBytes(const Samples& samples, double black, double white, uint8_t* bytes);
 
+// Maps 16 to 0 and 235 to 255, in place, with the same result as ffmpeg's conversion to gray.
+void expandLuma(std::span<uint8_t> samples);
+
 // Widens samples of 1 to 16 bits, packed from the highest bit of each byte down. Each row starts on a new byte.
 void unpackSamples(const uint8_t* packed, int bits, size_t rowSamples, size_t rows, uint16_t* samples);
 

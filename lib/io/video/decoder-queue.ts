@@ -11,6 +11,7 @@ import { isWorthSeeking, planSeek } from './seek.js';
 /** Videos share an ffmpeg only if decoding one costs no more than a few starts of ffmpeg. */
 const MAX_SHARED_BYTES = 2 ** 24;
 const MAX_SHARED_PIXELS = 2e8;
+const SMALL_FILE_BYTES = 2 ** 20;
 /** ffmpeg keeps a decoder open for each video, so these bound its memory. */
 const MAX_GROUP_SIZE = 32;
 const MAX_GROUP_FRAME_PIXELS = 2 ** 22;
@@ -19,10 +20,13 @@ const MAX_GROUP_FRAME_PIXELS = 2 ** 22;
  * The guess for a video that no ffmpeg has opened yet. The videos of a data set are mostly alike, and a wrong guess
  * costs only a second start.
  */
-let lastStream: VideoStream = {
-  ...{ container: '', codec: '', track: 0, width: 320, height: 240, length: 100 },
-  pixels: pixelLayout('yuv420p'),
-};
+let lastStream: VideoStream | undefined;
+
+/** The guess before any video has been opened: a large file is taken for one that is too long to share an ffmpeg. */
+function firstGuess({ video }: VideoJob): VideoStream {
+  const length = video.file.size <= SMALL_FILE_BYTES ? 100 : undefined;
+  return { container: '', codec: '', track: 0, width: 320, height: 240, length, pixels: pixelLayout('yuv420p') };
+}
 
 /** Videos that one ffmpeg decodes in turn. */
 interface Group {
@@ -41,7 +45,7 @@ export interface Turn {
 }
 
 function inputOf(job: VideoJob): CommandInput {
-  return { job, stream: job.video.stream ?? lastStream };
+  return { job, stream: job.video.stream ?? lastStream ?? firstGuess(job) };
 }
 
 function framePixels({ job, stream }: CommandInput): number {

@@ -25,9 +25,6 @@ export interface GraphInput {
   selection?: string;
 }
 
-/** The same bytes as ffmpeg's own conversion to gray, at a fifth of the cost. */
-const EXPAND_RANGE = "lut='clip(round((val-16)*255/219),0,255)'";
-
 /** How the frames for a request come down the pipe. */
 export function pipeFormat({ depth, isGray }: PixelLayout, { format, withColor }: FrameRequest): PipeFormat {
   if (isGray) return { kind: 'gray', depth };
@@ -64,22 +61,22 @@ function scaleFilter({ width, height, shortSide }: Resize): string {
   const factor = shortSide ? `${shortSide}/min(iw,ih)` : width ? `${width}/iw` : `${height}/ih`;
   const scaled = (side: string): string => `'max(1,round(${side}*(${factor})))'`;
   // The filter widens with the reduction, so it does not alias.
-  return `scale=${width ?? scaled('iw')}:${height ?? scaled('ih')}:flags=bicubic`;
-}
-
-function needsExpansion({ pixels, request }: GraphInput): boolean {
-  return pixels.isLimited && pixels.depth === 8 && request.format !== 'rgb';
-}
-
-/** Whether the range is expanded once for all inputs. Filling the table takes as long as decoding a short clip. */
-function expandsLast(input: GraphInput): boolean {
-  return needsExpansion(input) && !input.request.withColor;
+  return `scale=${width ?? scaled('iw')}:${height ?? scaled('ih')}:flags=bilinear`;
 }
 
 /** Whether the frames of two inputs can follow each other in one graph. */
 export function canFollow(a: GraphInput, b: GraphInput): boolean {
   const [first, second] = [a, b].map(({ pixels, request }) => pipeFormat(pixels, request));
-  return first.kind === second.kind && first.depth === second.depth && expandsLast(a) === expandsLast(b);
+  return first.kind === second.kind && first.depth === second.depth;
+}
+
+/** Filters that lead to gray and leave the luma's range as it is stored, since ffmpeg is slow to expand it. */
+function lumaFilters({ pixels }: GraphInput, [scale]: readonly string[]): string[] {
+  if (!pixels.planarYuv) return scale ? [scale] : [];
+  const yuv = `format=${pixels.planarYuv}`;
+  // Scaling straight to gray saves a copy of the whole plane.
+  if (scale && pixels.depth === 8) return [yuv, `${scale}:in_range=pc:out_range=pc`];
+  return [yuv, 'extractplanes=y', ...(scale ? [scale] : [])];
 }
 
 function pictureFilters(input: GraphInput, number: number): string[] {
@@ -90,11 +87,9 @@ function pictureFilters(input: GraphInput, number: number): string[] {
   if (kind === 'rgb') return rgb;
 
   const bits = depth > 8 ? `${depth}le` : '';
-  const luma = pixels.planarYuv ? [`format=${pixels.planarYuv}`, 'extractplanes=y'] : [];
-  const gray = [...luma, ...scale, `format=gray${bits}`];
+  const gray = [...lumaFilters(input, scale), `format=gray${bits}`];
   if (kind === 'gray') return gray;
 
-  if (needsExpansion(input)) gray.push(EXPAND_RANGE);
   const color = [...(depth > 8 ? scale : rgb), `format=gbrp${bits}`, 'extractplanes=r+g+b'];
   const [a, c, y, r, g, b] = [...'acyrgb'].map((name) => `[${name}${number}]`);
   return [`split${a}${c};${a}${gray}${y};${c}${color}${r}${g}${b};${y}${r}${g}${b}vstack=4`];
@@ -120,8 +115,7 @@ function inputFilters(input: GraphInput, number: number): string[] {
 /** A graph that sends the frames of each input in turn. Where their sizes differ, `canvas` holds the largest. */
 export function filterGraph(inputs: readonly GraphInput[], canvas?: Size): string {
   const chains = inputs.map((input, number) => `[${number}:V:${input.track}]${inputFilters(input, number)}`);
-  const last = expandsLast(inputs[0]) ? [EXPAND_RANGE] : [];
-  if (inputs.length === 1) return [...chains, ...last].join();
+  if (inputs.length === 1) return chains[0];
 
   const pad = canvas ? [`pad=${canvas.width}:${canvas.height}`] : [];
   // The first frame of each input carries its number, which is logged as the frame leaves the graph.
@@ -129,5 +123,5 @@ export function filterGraph(inputs: readonly GraphInput[], canvas?: Size): strin
     return `${[chain, ...pad, 'setsar=1', `metadata=add:input:${number}:enable='eq(n,0)'`]}[v${number}];`;
   });
   const links = inputs.map((_, number) => `[v${number}]`);
-  return [...marked, ...links, [`concat=${inputs.length}`, 'metadata=print:input', ...last].join()].join('');
+  return [...marked, ...links, `concat=${inputs.length},metadata=print:input`].join('');
 }

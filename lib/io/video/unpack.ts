@@ -1,3 +1,4 @@
+import { imageAddon } from '../../addon/image.js';
 import type { ClipFrame, FrameRequest } from '../frames/clip.js';
 import { joinPlanes, withFormat } from '../frames/color.js';
 import { fullLevels } from '../frames/levels.js';
@@ -37,8 +38,10 @@ export class FrameUnpacker {
   async unpack(frame: PipedFrame): Promise<ClipFrame> {
     const { width, height, bytes, index, time } = frame;
     const { format = 'gray', withColor } = this.request;
-    const { kind } = pipeFormat(frame.stream.pixels, this.request);
+    const { kind, depth } = pipeFormat(frame.stream.pixels, this.request);
     const samples: Samples = kind === 'rgb' ? { width, height, format: 'rgb', data: bytes } : lumaOf(frame);
+    if (kind !== 'rgb' && depth === 8 && frame.stream.pixels.isLimited)
+      imageAddon().expandLuma(samples.data as Uint8Array);
     if (samples.full) this.mapped ??= new Uint8Array(samples.data.length);
     const stored = await this.mapper.toPicture(samples, index, this.mapped);
     const picture = stored.format === format ? stored : await withFormat(stored, format);
