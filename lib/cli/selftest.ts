@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import { release } from 'node:os';
 import type { Command } from 'commander';
 import { readCopyQueue } from '../backends/gpu/copy-queue.js';
@@ -7,6 +6,7 @@ import type { CheckResult } from '../conformance/suite.js';
 import type { ChosenTarget } from '../conformance/target.js';
 import { checkSessionOptions } from '../session/options.js';
 import type { FlowSettings } from '../session/types.js';
+import { VERSION } from '../version.js';
 import { sessionOptions, sessionSettings } from './options.js';
 import { type JsonFlag, printJson, printNotice, printResult } from './report.js';
 import { runIsolated } from './selftest-isolation.js';
@@ -27,9 +27,8 @@ function row({ name, status, milliseconds, detail }: CheckResult, nameWidth: num
 }
 
 function environment(): object {
-  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const { version: node, platform, arch } = process;
-  return { version, node, platform, release: release(), arch, copyQueue: readCopyQueue() };
+  return { version: VERSION, node, platform, release: release(), arch, copyQueue: readCopyQueue() };
 }
 
 function printReport(

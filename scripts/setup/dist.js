@@ -1,4 +1,5 @@
 import { chmodSync, cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join, posix } from 'node:path';
 import { announce, ROOT, run, tool } from './commands.js';
 import { buildAndStamp, discard, isFresh } from './freshness.js';
@@ -28,6 +29,22 @@ function writeCommonJsEntryPoints() {
   }
 }
 
+/**
+ * Writes the command as a few large files, since loading its two hundred modules one by one would double its start-up.
+ * They lie as deep in dist/ as the module that finds the addon does.
+ */
+function bundleCommand() {
+  /** @type {typeof import('esbuild')} */
+  const esbuild = createRequire(import.meta.url)('esbuild');
+  esbuild.buildSync({
+    absWorkingDir: ROOT,
+    entryPoints: ['lib/cli/main.ts', 'lib/cli/selftest-child.ts'],
+    outdir: 'dist/cli',
+    ...{ bundle: true, splitting: true, packages: 'external', platform: 'node', format: 'esm', target: 'node20' },
+  });
+  chmodSync(join(ROOT, 'dist/cli/main.js'), 0o755);
+}
+
 /** Compiles lib/ into an emptied dist/, unless that is up to date. */
 export function buildDist() {
   if (isFresh(DIST)) return;
@@ -35,7 +52,7 @@ export function buildDist() {
   discard(DIST);
   buildAndStamp(DIST, () => {
     run([...tool('tsc'), '-p', 'tsconfig.build.json']);
-    chmodSync(join(ROOT, 'dist/cli/main.js'), 0o755);
+    bundleCommand();
     writeCommonJsEntryPoints();
   });
 }
