@@ -4,7 +4,7 @@ import type { MotionStats } from '../../field/motion-stats.js';
 /** Flow explains a pair if it finds this share of the detail again. Chance and a station's logo account for less. */
 const EXPLAINED_SHARE = 0.2;
 /** A pair that matches less of its detail than this is partly hidden. */
-export const CLEAR_SHARE = 0.8;
+const CLEAR_SHARE = 0.8;
 /** A cut changes at least this share of the picture. A small object that flow loses changes less. */
 const LEAST_LOSS = 0.15;
 /** So small a share of the picture may match by chance. */
@@ -19,6 +19,8 @@ const SUDDEN = 3;
 const PAN_LIKENESS = 0.45;
 /** A camera has inertia: next to a fast pan it moves at this share of the speed or more. */
 const LEAST_PACE = 0.25;
+/** As a share of the diagonal. Slower motion neither blurs a frame nor outruns flow, so it excuses no break. */
+const FAST_MOTION = 0.02;
 /** Near the dark end of a fade, each frame has less than this share of its neighbour's contrast. */
 const FADE_RATIO = 0.9;
 /** In gray levels. Flow still explains a fade while the picture has more contrast than this. */
@@ -39,7 +41,7 @@ export interface MeasuredPair {
   isBreak: boolean;
   /** For a break: a shift of the whole picture that does explain it. `stats` are then those of the shift. */
   shift?: Shift;
-  /** It lies between a break and the return of the picture from before that. */
+  /** It lies between the loss of the picture and its return. */
   isInterruption?: boolean;
 }
 
@@ -50,8 +52,13 @@ export interface MeasuredPair {
 export type PairKind = 'measured' | 'cut' | 'hidden';
 
 /** The share of a pair's detail that flow finds again. */
-export function matchedShare({ matched, unmatched }: Match): number {
+function matchedShare({ matched, unmatched }: Match): number {
   return matched && matched / (matched + unmatched);
+}
+
+/** Whether flow loses more of a pair's detail than ordinary motion would make it. */
+export function isPartlyLost(match: Match): boolean {
+  return match.unmatched > 0 && matchedShare(match) < CLEAR_SHARE;
 }
 
 function losesDetail(match: Match): boolean {
@@ -97,13 +104,13 @@ function startsPlainFade({ match }: MeasuredPair, after?: MeasuredPair): boolean
 /** Whether the camera's motion in a neighbouring pair makes a pan believable. */
 function keepsPace({ stats }: MeasuredPair, other?: MeasuredPair): boolean {
   if (!other || (other.isBreak && !other.shift)) return false;
-  return other.stats.camera >= LEAST_PACE * stats.camera;
+  return other.stats.relative >= FAST_MOTION && other.stats.camera >= LEAST_PACE * stats.camera;
 }
 
 /** Whether a flash has left too little of the picture for its field to be trusted. */
 function isWashedOut({ match, isInterruption }: MeasuredPair): boolean {
   const contrasts = [match.firstContrast, match.secondContrast];
-  const isClipped = 2 * Math.min(...contrasts) < Math.max(...contrasts) && matchedShare(match) < CLEAR_SHARE;
+  const isClipped = 2 * Math.min(...contrasts) < Math.max(...contrasts) && isPartlyLost(match);
   return isClipped || (isInterruption === true && match.matched === 0);
 }
 

@@ -12,7 +12,7 @@ export interface RecordFormat {
 
 /** Spreadsheets skip blanks before a formula, and some take the full-width signs too. */
 const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
-const NUMBER = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
+const NUMBER = /^ *[-+]?\.?\d[\d.,]*(?:e[-+]?\d+)? *$/i;
 
 function csvCell(value: unknown): string {
   const text = Array.isArray(value) ? JSON.stringify(value) : String(value ?? '');

@@ -10,7 +10,7 @@ import { computePairs, type PairHandlers } from '../flow/frame-pairs.js';
 import { FrameCopies } from '../frame-copies.js';
 import type { JobContext } from '../jobs.js';
 import type { Run } from '../run.js';
-import { CLEAR_SHARE, isBreak, isNoise, isPan, type MeasuredPair, matchedShare } from './cuts.js';
+import { isBreak, isNoise, isPan, isPartlyLost, type MeasuredPair } from './cuts.js';
 
 /** The longest that a flash or a passing object may hide the picture. */
 const MAX_HIDDEN_SECONDS = 0.45;
@@ -28,10 +28,12 @@ interface KeptFrame {
   time?: number;
 }
 
-/** The last clear frame before a break. */
+/** The last clear frame before the picture was hidden. */
 interface Watched {
   picture: Picture;
-  /** The break's position among the pairs. */
+  /** The match of the last pair before that. */
+  before?: Match;
+  /** The position of the pair in which it was hidden. */
   position: number;
   /** When the picture was first hidden. */
   since: number;
@@ -91,7 +93,7 @@ class ClipMeter implements PairHandlers {
     this.pairs.push(pair);
     await this.lookForReturn(second);
     this.watched = this.watched.filter(({ since }) => this.timeOf(pair) - since <= MAX_HIDDEN_SECONDS);
-    if (pair.isBreak && !pair.isInterruption) this.watch(pair, first, before);
+    this.watchIfHidden(pair, first, before);
     if (this.previous) this.copies.release(this.previous);
     this.previous = this.frames.shift()?.picture;
     this.run.progress.addPair(this.job.progress);
@@ -113,21 +115,23 @@ class ClipMeter implements PairHandlers {
     return { stats: withRelative(stats, width, height), match };
   }
 
-  /** A flash veils the picture at once. A passing object has begun to cover it a frame earlier. */
-  private watch(pair: MeasuredPair, first: Picture, before?: MeasuredPair): void {
-    const isGradual =
-      before && !before.isBreak && before.match.unmatched > 0 && matchedShare(before.match) < CLEAR_SHARE;
-    if (this.watched.length === MAX_WATCHED || !(isGradual || isVeiled(pair.match))) return;
-    const picture = this.copies.copy((isGradual && this.previous) || first);
-    this.watched.push({ picture, position: this.pairs.length - 1, since: this.timeOf(pair) });
+  /** A flash veils the picture at once. A passing object has begun to cover it a frame before the break. */
+  private watchIfHidden(pair: MeasuredPair, first: Picture, before?: MeasuredPair): void {
+    const isCovered = pair.isBreak && before !== undefined && !before.isBreak && isPartlyLost(before.match);
+    // Flow may just explain the way into a flash, and not the way out.
+    const isFlash = (pair.isBreak || isPartlyLost(pair.match)) && isVeiled(pair.match);
+    if (pair.isInterruption || this.watched.length === MAX_WATCHED || !(isCovered || isFlash)) return;
+    const picture = this.copies.copy((isCovered && this.previous) || first);
+    this.watched.push({ picture, before: before?.match, position: this.pairs.length - 1, since: this.timeOf(pair) });
   }
 
   private async lookForReturn(frame: Picture): Promise<void> {
-    for (const [age, { picture, position }] of this.watched.entries()) {
+    for (const [age, { picture, before, position }] of this.watched.entries()) {
       const result = await this.session.compute(picture, frame, { signal: this.run.signal });
-      if (isBreak((await this.measure(result, picture, frame)).match)) continue;
+      const { match } = await this.measure(result, picture, frame);
+      if (isBreak(match, before)) continue;
       for (const pair of this.pairs.slice(position)) pair.isInterruption = true;
-      this.watched.length = age;
+      this.watched.length = isVeiled(match) ? age + 1 : age;
       return;
     }
   }

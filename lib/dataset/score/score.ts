@@ -122,7 +122,9 @@ class Scorer {
         const { pairs, session } = await measureClip(run, job, read);
         if (!session || pairs.length === 0) throw tooFewFrames(clip, run.options);
         const scored = recordsOf(item.path, read, session, pairs);
-        item.scored = this.outputs.journal?.add(item.key, scored) ?? scored;
+        // The next run's pipe may carry another clip.
+        const journal = clip.isStream ? undefined : this.outputs.journal;
+        item.scored = journal?.add(item.key, scored) ?? scored;
         result.backend ??= session.backend;
         result.device ??= session.device;
         result.pairs += pairs.length;

@@ -108,12 +108,15 @@ describe('the figures of a clip', () => {
 
 describe('a cut', () => {
   const grain = (seed: number) => Array(3).fill(texture(seed, 320, 240, [1]));
+  const layout = texture(8, WIDTH, HEIGHT, [40]);
+  const blended = (a: Gray, b: Gray) => painted(WIDTH, HEIGHT, (_x, _y, at) => 0.3 * a.data[at] + 0.7 * b.data[at]);
   const logo = texture(7, 40, 24);
   const two = [...shot(0, 3), ...shot(1, 3)];
 
   it.each([
     ['between shots that look alike', two],
     ['between dim shots with black bars', two.map((frame) => letterboxed(lit(frame, 0.3), 24))],
+    ['between shots with one layout', two.map((frame) => blended(frame, layout))],
     ['under a logo', two.map((frame) => covered(frame, logo, 110, 8))],
     ['in noise', two.map((frame, at) => noisy(frame, 25, seeded(at)))],
     ['between shots of fine grain', [...grain(1), ...grain(2)]],
@@ -154,6 +157,11 @@ describe('no cut', () => {
     const record = await scoreOf(frames);
     expect(record.cuts).toEqual([]);
     expect(record.camera).toBeCloseTo(2, 0.5);
+  });
+
+  it('is found at a flash that grows until it ends', async () => {
+    const offsets = [0, 0, 140, 160, 190, 0, 0];
+    expect((await scoreOf(shot(0, 7).map((frame, at) => lit(frame, 1, offsets[at])))).cuts).toEqual([]);
   });
 
   it('is found where a fade stays black for long', async () => {

@@ -4,8 +4,9 @@ import { PassThrough } from 'node:stream';
 import { describe, expect, it, vi } from 'vitest';
 import { type ScoreOptions, type Source, score } from '../../../lib/dataset/index.js';
 import { rowsOf } from '../../../lib/dataset/inputs/table.js';
-import { type Scratch, scratchFolders, startCli } from '../../support/cli.js';
-import { texture, times, view, y4mOf } from './shots.js';
+import { CLI, type Scratch, scratchFolders, startCli } from '../../support/cli.js';
+import { driverMissing, runOnDriver } from '../../support/driver.js';
+import { lit, texture, times, view, y4mOf } from './shots.js';
 
 const scratch = scratchFolders();
 const SCENES = times(2, (seed) => texture(seed, 128, 96));
@@ -153,6 +154,19 @@ describe('resuming scores', () => {
 });
 
 describe('the command score', () => {
+  it.skipIf(driverMissing)('looks past a flash on a GPU too', async () => {
+    const dir = scratch();
+    const frames = times(12, (at) => view(SCENES[at < 9 ? 0 : 1], 96, 64, { x: 2 * at }));
+    dir.write('a.y4m', y4mOf(frames.with(3, lit(frames[3], 0, 255))));
+    const command = [process.execPath, CLI, 'score', dir.path('a.y4m'), '--backend', 'gpu', '--json'];
+    const { stdout, violations } = await runOnDriver('rtx4090', command);
+    expect(violations).toEqual([]);
+    expect(JSON.parse(stdout)).toMatchObject({
+      backend: 'nvidia',
+      records: [{ cuts: [9], camera: expect.closeTo(2, 0) }],
+    });
+  });
+
   it('prints a table, and exits with 2 if a clip failed', async () => {
     const { status, stdout, stderr } = await withClips().run('score b.y4m missing.y4m');
     expect(
