@@ -1,5 +1,5 @@
-// The CPU back end against OpenCV's DIS: cpu.ts [FOLDER OF PAIRS]. With the folder it also measures error, and draws
-// docs/error-against-time.svg. Needs ffmpeg and Debian's python3-opencv and opencv-doc.
+// The CPU back end against OpenCV's DIS and DeepFlow: cpu.ts [FOLDER OF PAIRS]. With the folder it also measures error
+// on real scenes, and draws docs/error-against-time.svg. Needs ffmpeg and Debian's python3-opencv and opencv-doc.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -7,12 +7,13 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { cpuDeviceName } from '../lib/backends/cpu.js';
 import { GRIDS } from '../lib/field/flow-field.js';
-import { computeFlow, type FlowSettings } from '../lib/index.js';
+import { computeFlow, type FlowField, type FlowSettings } from '../lib/index.js';
 import { readFlow, readFrame } from '../lib/io/index.js';
 import { type Accuracy, findPairs, measureAccuracy, overallError } from './cpu/accuracy.js';
+import { caseError, caseFrames, HARD_CASES } from './cpu/cases.js';
 import { openSession, reportInstructionSets, reportScaling } from './cpu/engine.js';
 import { type Footage, makeFootage, readPairs, timePairs } from './cpu/footage.js';
-import { Peer, PRESETS } from './cpu/peer.js';
+import { DIS_PRESETS, type Method, Peer } from './cpu/peer.js';
 import { type PlotPoint, plotErrorAgainstTime } from './cpu/plot.js';
 import { alternate, type Measure, median, medianRatio, printTable } from './rounds.js';
 
@@ -30,7 +31,9 @@ const MATCHES = [
   { ours: 'fast, grid 4', theirs: 'DIS fast', target: '3×, no worse' },
   { ours: 'medium, grid 2', theirs: 'DIS medium', target: '3×, no worse' },
   { ours: 'slow, grid 1', theirs: 'DIS medium', target: '0.5×, no worse, outliers 0.75' },
+  { ours: 'slow, grid 1', theirs: 'DeepFlow', target: 'no worse, outliers 0.58' },
 ];
+const PLOTTED = ['fast, grid 4', 'medium, grid 2', 'slow, grid 1'];
 const STALLS_SCRIPT = fileURLToPath(new URL('cpu/stalls.ts', import.meta.url));
 const PLOT = new URL('../docs/error-against-time.svg', import.meta.url);
 
@@ -40,24 +43,73 @@ const peer = new Peer();
 async function measureTimes(footage: Footage): Promise<Times> {
   const pairs = readPairs(footage);
   const rivals: Record<string, Measure> = {};
-  for (const preset of PRESETS) rivals[`DIS ${preset}`] = () => peer.time(preset, footage);
+  for (const preset of DIS_PRESETS) rivals[preset] = () => peer.time(preset, footage);
   const sessions = await Promise.all(Object.values(OURS).map((settings) => openSession(footage, settings)));
   Object.keys(OURS).forEach((name, index) => {
     rivals[name] = () => timePairs(sessions[index], pairs, LAPS[sessions[index].level]);
   });
   const times = await alternate(rivals, ROUNDS);
   await Promise.all(sessions.map((session) => session.close()));
-  return times;
+  // DeepFlow takes many seconds a pair, so it is timed once, on one pair, and that time stands for every round.
+  const deepFlow = await peer.time('DeepFlow', makeFootage(work, footage.width, footage.height, 1));
+  return { ...times, DeepFlow: Array(ROUNDS).fill(deepFlow) };
+}
+
+/** Times new estimators, from their creation to the end of their first few pairs. */
+async function reportFirstUse(footage: Footage): Promise<void> {
+  const pairs = readPairs(footage);
+  const ours = async (): Promise<number> => {
+    const start = performance.now();
+    await using session = await openSession(footage, OURS['fast, grid 4']);
+    await timePairs(session, pairs);
+    return (performance.now() - start) / pairs.length;
+  };
+  const times = await alternate({ ours, theirs: () => peer.time('DIS fast', footage, true) }, ROUNDS);
+  printTable(
+    `The first ${pairs.length} pairs of a new session, at 1080p`,
+    ['ours', 'time a pair', 'peer', 'speed'],
+    [
+      [
+        'fast, grid 4',
+        `${median(times.ours).toFixed(1)} ms`,
+        'DIS fast',
+        `${medianRatio(times.theirs, times.ours).toFixed(1)}×`,
+      ],
+    ],
+  );
+}
+
+async function peerFlow(method: Method, first: string, second: string): Promise<FlowField> {
+  await peer.writeFlow(method, first, second, join(work, 'peer.flo'));
+  return readFlow(join(work, 'peer.flo'));
+}
+
+async function reportHardCases(): Promise<void> {
+  const methods = ['DIS medium', 'DeepFlow'] as const;
+  const settings = ['fast, grid 4', 'medium, grid 4', 'slow, grid 1'];
+  const rows: string[][] = [];
+  for (const hard of HARD_CASES) {
+    const frames = caseFrames(hard, 2);
+    const [first, second] = frames.map(({ width, height, data }, index) => {
+      const path = join(work, `case${index}.pgm`);
+      writeFileSync(path, Buffer.concat([Buffer.from(`P5 ${width} ${height} 255\n`), data]));
+      return path;
+    });
+    const fields: FlowField[] = [];
+    for (const method of methods) fields.push(await peerFlow(method, first, second));
+    for (const name of settings) {
+      fields.push((await computeFlow(frames[0], frames[1], { backend: 'cpu', ...OURS[name] })).forward);
+    }
+    rows.push([hard.name, ...fields.map((field) => caseError(hard, field).toFixed(2))]);
+  }
+  printTable('Generated cases: end-point error in pixels', ['case', ...methods, ...settings], rows);
 }
 
 async function measureAccuracies(folder: string): Promise<Accuracies> {
   const pairs = await findPairs(folder);
   const accuracies: Accuracies = {};
-  for (const preset of PRESETS) {
-    accuracies[`DIS ${preset}`] = await measureAccuracy(pairs, async ({ first, second }) => {
-      await peer.writeFlow(preset, first, second, join(work, 'peer.flo'));
-      return readFlow(join(work, 'peer.flo'));
-    });
+  for (const method of [...DIS_PRESETS, 'DeepFlow'] as const) {
+    accuracies[method] = await measureAccuracy(pairs, ({ first, second }) => peerFlow(method, first, second));
   }
   for (const [name, settings] of Object.entries(OURS)) {
     accuracies[name] = await measureAccuracy(pairs, async ({ first, second }) => {
@@ -73,7 +125,7 @@ function reportComparison(times: Times, accuracies: Accuracies): void {
     accuracies[name] ? [...accuracies[name].errors.values(), accuracies[name].outlierRate * 100] : [];
   const errorColumns = accuracies['DIS fast'] ? [...accuracies['DIS fast'].errors.keys(), 'outliers'] : [];
   printTable(
-    `Against DIS on ${cpuDeviceName()}: speed, and error as a share of the peer's`,
+    `Against OpenCV on ${cpuDeviceName()}: speed, and error as a share of the peer's`,
     ['ours', 'peer', 'speed', ...errorColumns, 'target'],
     MATCHES.map(({ ours, theirs, target }) => [
       ours,
@@ -101,8 +153,9 @@ function drawPlot(times: Times, accuracies: Accuracies): void {
     error: overallError(accuracies[label]),
   });
   const plot = plotErrorAgainstTime([
-    { name: 'vk-optical-flow on the CPU', color: '#0b62a4', points: MATCHES.map(({ ours }) => point(ours)) },
-    { name: 'OpenCV DIS', color: '#b4480b', points: PRESETS.map((preset) => point(`DIS ${preset}`)) },
+    { name: 'vk-optical-flow on the CPU', color: '#0b62a4', points: PLOTTED.map(point) },
+    { name: 'OpenCV DIS', color: '#b4480b', points: DIS_PRESETS.map(point) },
+    { name: 'OpenCV DeepFlow', color: '#5c5c5c', points: [point('DeepFlow')] },
   ]);
   writeFileSync(PLOT, plot);
 }
@@ -115,6 +168,8 @@ try {
   reportComparison(times, accuracies);
   if (folder) drawPlot(times, accuracies);
   else console.log('\nError was not measured. Name a folder of SET/SCENE/{frame1,frame2,flow}.* files for that.');
+  await reportHardCases();
+  await reportFirstUse(footage);
   await reportInstructionSets(footage);
   execFileSync(process.execPath, [...process.execArgv, STALLS_SCRIPT, footage.path], { stdio: 'inherit' });
   await reportScaling(work);

@@ -1,7 +1,7 @@
 // How the CPU back end behaves apart from any peer.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { cpuAddon, INSTRUCTION_SETS } from '../../lib/addon/cpu.js';
+import { cpuAddon, usableInstructionSets } from '../../lib/addon/cpu.js';
 import { createSession, type FlowSettings, type Session } from '../../lib/index.js';
 import { alternate, type Measure, median, medianRatio, printTable } from '../rounds.js';
 import { type Footage, makeFootage, readPairs, timePairs } from './footage.js';
@@ -53,7 +53,7 @@ export async function reportInstructionSets(footage: Footage): Promise<void> {
   const widest = cpuAddon().instructionSet();
   const given = process.env.VK_OPTICAL_FLOW_SIMD ?? '';
   const entrants: [string, Session, Footage][] = [];
-  for (const set of INSTRUCTION_SETS.slice(0, INSTRUCTION_SETS.indexOf(widest) + 1)) {
+  for (const set of usableInstructionSets()) {
     process.env.VK_OPTICAL_FLOW_SIMD = set;
     entrants.push([set, await openSession(footage, { grid: 2 }), footage]);
   }

@@ -14,7 +14,7 @@ export interface PlotSeries {
 
 const [WIDTH, HEIGHT] = [720, 420];
 const [LEFT, RIGHT, TOP, BOTTOM] = [60, 610, 40, 365];
-const TIME_TICKS = [0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000];
+const TIME_TICKS = [0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000];
 const ERROR_STEP = 0.5;
 
 function text(x: number, y: number, content: string | number, attributes = ''): string {

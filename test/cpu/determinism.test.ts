@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { cpuAddon, INSTRUCTION_SETS } from '../../lib/addon/cpu.js';
+import { usableInstructionSets } from '../../lib/addon/cpu.js';
 import { sceneFrame, scenePair } from '../../lib/conformance/scenes.js';
 import { type ComputeFlowOptions, computeFlow, createSession } from '../../lib/index.js';
 import { digest, EVERY_SETTING, MAIN_SETTINGS, uniformField } from './helpers.js';
@@ -17,7 +17,7 @@ const EVERYTHING = {
   backward: true,
   hint: uniformField(203, 541, { x: 3, y: 3 }),
 } as const;
-const WIDEST = INSTRUCTION_SETS.indexOf(cpuAddon().instructionSet());
+const SETS = usableInstructionSets();
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -31,7 +31,7 @@ describe.each(EVERY_SETTING)('$level, grid $grid', (setting) => {
 
   it('gives the same bits with every instruction set that this machine has', async () => {
     const digests = new Set();
-    for (const set of INSTRUCTION_SETS.slice(0, WIDEST + 1)) {
+    for (const set of SETS) {
       vi.stubEnv('VK_OPTICAL_FLOW_SIMD', set);
       const result = await run();
       expect(result.device).toContain(`(${set})`);
