@@ -46,6 +46,25 @@ struct Field {
 };
 constexpr int kFieldMargin = 4;
 
+// The constants that depend on the level of effort. A finer and more exact field can bear sharper edges.
+struct Tuning {
+  // Matching: a factor on the price of straying, and whether to guard against matches that slide along an edge.
+  float strayPrice = 1;
+  bool guardsEdges = false;
+  // The fit: the weight that survives a step between like patches, and what halves it: a contrast in gray levels, or a
+  // step in the prior in pixels. The last counts up to a cap.
+  float decay = 0.83F;
+  float halvingContrast = 33;
+  float halvingStep = 2.5F;
+  float strongestStep = 4;
+  // Selection: whether a cell keeps a motion that matches well even where no match is trusted.
+  bool keepsGoodPrior = false;
+  // Refinement: the change of motion per pixel below which its penalty is quadratic, and the contrast in gray levels at
+  // which smoothing starts to give way.
+  float smoothSlope = 0.14F;
+  float edgeContrast = 10;
+};
+
 // A pass of matching hands motion from row to row within bands of this many, which are never split between threads.
 constexpr int kScanRows = 32;
 
@@ -64,6 +83,7 @@ struct MatchJob {
   int reach = 1;  // How far to the side a patch looks for motions to try, up to kFieldMargin.
   Field result;
   View<float> confidence;  // From 0 to 1. Only the last pass has it, and then finds fractions of a pixel.
+  Tuning tuning;
 };
 
 // Fits an affine motion around each patch to the matches that can be trusted: first down columns, then along rows.
@@ -77,6 +97,7 @@ struct FitJob {
   View<float> downDecay;  // Scratch, as are the terms.
   View<float> columnTerms[kColumnTerms];
   Field result;
+  Tuning tuning;
 };
 
 // Gives each 2x2 cell the best of its prior, the trusted matches around it and the fit.
@@ -89,6 +110,7 @@ struct SelectJob {
   View<float> trust;
   Field result;
   View<float> support;  // From 0 to 1: how much trust is near each cell.
+  Tuning tuning;
 };
 
 // Rates each cell's final motion from 0 to 255.
@@ -106,6 +128,21 @@ struct MedianJob {
   Field result;
 };
 
+// Rates each pixel from 0, if the second frame hides it, to 1.
+struct VisibilityJob {
+  Field flow;
+  Field opposite;
+  View<float> result;
+};
+
+struct WeightedMedianJob {
+  Image image;
+  Field flow;
+  View<float> visibility;
+  int spacing = 0;  // Of the samples, in pixels; up to 5.
+  Field result;
+};
+
 // One linearisation of the variational energy, and `iterations` of red-black over-relaxation.
 struct RefineJob {
   Image first;
@@ -113,6 +150,8 @@ struct RefineJob {
   Field start;  // One item a pixel, or one a cell.
   bool startIsCells = false;
   View<float> support;
+  View<float> visibility;  // Optional.
+  Tuning tuning;
   int iterations = 0;
   float smoothness = 0;
   float noise = 0;         // In gray levels.
@@ -157,6 +196,8 @@ struct Kernels {
   void (*fitRows)(const FitJob& job, Rows rows, void* scratch);
   void (*select)(const SelectJob& job, Rows rows);
   void (*median)(const MedianJob& job, Rows rows);
+  void (*visibility)(const VisibilityJob& job, Rows rows);
+  void (*weightedMedian)(const WeightedMedianJob& job, Rows rows);
   void (*refine)(const RefineJob& job, Rows rows, void* scratch);
   void (*compareBlocks)(const BlockJob& job);
   void (*cost)(const CostJob& job, Rows rows);

@@ -56,6 +56,7 @@ void LevelSolver::allocate(int selecting, int refining) {
     Direction& way = ways_[canRefine_];
     if (stage_.warps > 1 || levelsBelow_ > 0) way.flow = {stage_.width, stage_.height};
     if (stage_.warps > 1) way.smoothed = {stage_.width, stage_.height};
+    if (stage_.findsOcclusions()) way.visibility = {stage_.width, stage_.height};
   }
 }
 
@@ -65,9 +66,10 @@ Field LevelSolver::prior(int direction) const {
 
 void LevelSolver::solve(const BothWays<Pyramid*>& frames, const LevelSolver* above, const Seeds& seeds, int directions,
                         const BothWays<float*>& pairs) {
-  // The finest level only matches in a direction that is not wanted, and for that the cells above it are enough.
-  const int selecting = levelsBelow_ > 0 ? 2 : directions;
-  const int refining = levelsBelow_ > 1 ? 2 : directions;
+  // Unless it finds occlusions, the finest level only matches in a direction that is not wanted, and for that the cells
+  // above it are enough.
+  const int selecting = levelsBelow_ > 0 || stage_.findsOcclusions() ? 2 : directions;
+  const int refining = levelsBelow_ > 1 || stage_.findsOcclusions() ? 2 : directions;
   allocate(selecting, refining);
   frames_ = frames;
   above_ = above;
@@ -79,11 +81,11 @@ void LevelSolver::solve(const BothWays<Pyramid*>& frames, const LevelSolver* abo
   fit(selecting);
   select(selecting);
   // Halving takes most of the noise away, so only the finest level has to allow for it.
-  for (int direction = 0; levelsBelow_ == 0 && direction < directions && !rowThreads_.cancelled(); ++direction) {
+  for (int direction = 0; levelsBelow_ == 0 && direction < refining && !rowThreads_.cancelled(); ++direction) {
     ways_[direction].noise =
         estimateNoise(frames[direction]->towards(*frames[1 - direction], level_), ways_[direction].cells);
   }
-  refine(refining, pairs);
+  refine(refining, directions, pairs);
 }
 
 void LevelSolver::match(const Seeds& seeds) {
@@ -104,6 +106,7 @@ void LevelSolver::match(const Seeds& seeds) {
         job.reach = pass % 2 == 1 ? 2 : kFieldMargin;
       }
       job.result = way.spareMatches;
+      job.tuning = stage_.tuning;
       if (pass == stage_.passes - 1) job.confidence = way.trust;
       kernels_.match(job, rows);
     });
@@ -120,6 +123,7 @@ void LevelSolver::fit(int directions) {
                        ways_[1 - direction].matches,      way.trust,        way.downDecay};
     std::copy(way.columnTerms.begin(), way.columnTerms.end(), jobs[direction].columnTerms);
     jobs[direction].result = way.spareMatches;
+    jobs[direction].tuning = stage_.tuning;
   }
   rowThreads_.share(directions, ways_[0].trust.width, 2 * kMostLanes, [&](int direction, Rows columns, void* scratch) {
     kernels_.sumColumns(jobs[direction], columns, scratch);
@@ -133,7 +137,7 @@ void LevelSolver::select(int directions) {
   rowThreads_.share(directions, height, kFewestCellRows, [&](int direction, Rows rows, void*) {
     const Direction& way = ways_[direction];
     kernels_.select({features(direction), features(1 - direction), prior(direction), way.matches, way.spareMatches,
-                     way.trust, way.selected, way.support},
+                     way.trust, way.selected, way.support, stage_.tuning},
                     rows);
   });
   rowThreads_.share(directions, height, kFewestCellRows, [&](int direction, Rows rows, void*) {
@@ -141,15 +145,31 @@ void LevelSolver::select(int directions) {
   });
 }
 
-void LevelSolver::refine(int directions, const BothWays<float*>& pairs) {
+// From `flow` to `smoothed`. Of the directions that have been refined, the first `wanted` are to go on.
+void LevelSolver::filter(int refined, int wanted) {
+  const auto median = [&](int direction, Rows rows, void*) {
+    kernels_.median({ways_[direction].flow, ways_[direction].smoothed}, rows);
+  };
+  rowThreads_.share(refined, stage_.height, kFewestCellRows, median);
+  if (!stage_.findsOcclusions()) return;
+  rowThreads_.share(wanted, stage_.height, kFewestCellRows, [&](int direction, Rows rows, void*) {
+    kernels_.visibility({ways_[direction].smoothed, ways_[1 - direction].smoothed, ways_[direction].visibility}, rows);
+  });
+  rowThreads_.share(wanted, stage_.height, kFewestCellRows, [&](int direction, Rows rows, void*) {
+    const Direction& way = ways_[direction];
+    kernels_.weightedMedian(
+        {frames_[direction]->image(level_), way.smoothed, way.visibility, stage_.medianSpacing, way.flow}, rows);
+  });
+  // Its sparse samples leave specks.
+  rowThreads_.share(wanted, stage_.height, kFewestCellRows, median);
+}
+
+void LevelSolver::refine(int directions, int wanted, const BothWays<float*>& pairs) {
   for (int warp = 0; warp < stage_.warps; ++warp) {
-    if (warp > 0) {
-      rowThreads_.share(directions, stage_.height, kFewestCellRows, [&](int direction, Rows rows, void*) {
-        kernels_.median({ways_[direction].flow, ways_[direction].smoothed}, rows);
-      });
-    }
     const bool isLast = levelsBelow_ == 0 && warp == stage_.warps - 1;
-    rowThreads_.share(directions, stage_.height, kFewestRefineRows, [&](int direction, Rows rows, void* scratch) {
+    const int refining = isLast ? wanted : directions;
+    if (warp > 0) filter(directions, refining);
+    rowThreads_.share(refining, stage_.height, kFewestRefineRows, [&](int direction, Rows rows, void* scratch) {
       const Direction& way = ways_[direction];
       RefineJob job;
       job.first = frames_[direction]->image(level_);
@@ -157,6 +177,8 @@ void LevelSolver::refine(int directions, const BothWays<float*>& pairs) {
       job.start = warp == 0 ? way.cells : way.smoothed;
       job.startIsCells = warp == 0;
       job.support = way.support;
+      if (warp > 0) job.visibility = way.visibility;
+      job.tuning = stage_.tuning;
       job.iterations = stage_.iterations;
       job.smoothness = stage_.smoothness;
       job.noise = excessNoise(way.noise);

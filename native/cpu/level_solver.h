@@ -53,6 +53,7 @@ class LevelSolver {
     Plane<float> support;
     // One item a pixel.
     FieldPlanes flow, smoothed;
+    Plane<float> visibility;
   };
 
   // The planes that these numbers of directions need beyond those for matching.
@@ -60,7 +61,9 @@ class LevelSolver {
   void match(const Seeds& seeds);
   void fit(int directions);
   void select(int directions);
-  void refine(int directions, const BothWays<float*>& pairs);
+  void filter(int refined, int wanted);
+  // Only the first `wanted` directions get the finest level's last warp.
+  void refine(int directions, int wanted, const BothWays<float*>& pairs);
 
   [[nodiscard]] Field prior(int direction) const;
   [[nodiscard]] const Features& features(int frame) const { return frames_[frame]->features(level_); }

@@ -12,11 +12,24 @@ namespace {
 struct Recipe {
   int finest[4];      // For grids 1, 2, 4 and 8.
   Effort efforts[4];  // For the finest level, the next two, and all coarser ones.
+  Tuning tuning;
 };
+
+constexpr Tuning kSlowTuning{.strayPrice = 0.72F,
+                             .guardsEdges = true,
+                             .decay = 0.86F,
+                             .halvingContrast = 12,
+                             .halvingStep = 1.2F,
+                             .strongestStep = 8,
+                             .keepsGoodPrior = true,
+                             .smoothSlope = 0.05F,
+                             .edgeContrast = 6};
 
 // In the order of Level.
 constexpr Recipe kRecipes[] = {
-    {{0, 0, 0, 1}, {{3, 0, 2, 6, 1.2F}, {4, 4, 2, 4, 1.2F}, {4, 8, 2, 4, 1.2F}, {4, 8, 3, 4, 1.2F}}},
+    {{0, 0, 0, 1},
+     {{3, 0, 2, 6, 0.8F, 5}, {5, 10, 2, 4, 0.8F, 4}, {6, 12, 2, 4, 0.8F, 3}, {6, 12, 3, 4, 0.8F, 3}},
+     kSlowTuning},
     {{0, 1, 1, 2}, {{2, 0, 1, 4, 0.7F}, {3, 0, 1, 3, 1.2F}, {3, 6, 2, 4, 1.2F}, {3, 4, 2, 4, 1.2F}}},
     {{1, 1, 2, 2}, {{2, 0, 1, 4, 0.7F}, {2, 0, 1, 3, 1.2F}, {3, 4, 1, 3, 1.2F}, {3, 4, 2, 3, 1.2F}}},
 };
@@ -56,8 +69,8 @@ Plan makePlan(const Settings& settings) {
   for (int level = 0; level <= top; ++level) {
     Effort effort = recipe.efforts[std::clamp(level - plan.finest, 0, 3)];
     if (level >= kFirstSearched) effort.radius = std::max(effort.radius, kLeastRadius);
-    plan.stages.push_back(
-        {level == top ? atTop(effort, level) : effort, side(settings.width, level), side(settings.height, level)});
+    plan.stages.push_back({level == top ? atTop(effort, level) : effort, side(settings.width, level),
+                           side(settings.height, level), recipe.tuning});
   }
   return plan;
 }

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "cpu/estimator.h"
+#include "cpu/kernels.h"
 
 namespace vkof::cpu {
 
@@ -12,12 +13,16 @@ struct Effort {
   int warps = 0;
   int iterations = 0;  // For each warp.
   float smoothness = 0;
+  int medianSpacing = 0;  // Of the weighted median between warps. With 0 there is none.
+
+  [[nodiscard]] bool findsOcclusions() const { return medianSpacing > 0; }
 };
 
 // The work at one level of the pyramid. Level n has 1 / 2^n of the frame's width and height, rounded up.
 struct Stage : Effort {
   int width = 0;
   int height = 0;
+  Tuning tuning;
 };
 
 struct Plan {

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { type Scene, scenePair, sceneTruth } from '../../lib/conformance/scenes.js';
+import { type Scene, sceneFrame, scenePair, sceneTruth } from '../../lib/conformance/scenes.js';
 import { computeFlow } from '../../lib/index.js';
 import { compare } from '../../lib/io/index.js';
-import { EVERY_SETTING, flowOf, MAIN_SETTINGS, medianMiss } from './helpers.js';
+import { EVERY_SETTING, flowOf, MAIN_SETTINGS, medianMiss, middle } from './helpers.js';
 
 const SIZE = { width: 320, height: 240 };
 
@@ -22,6 +22,41 @@ it('stays within 1/32 pixel where it solves at a quarter of the size', async () 
   const motion = { x: 12, y: -5 };
   const { forward } = await flowOf({ width: 640, height: 480, motion }, { level: 'fast', grid: 4 });
   expect(medianMiss(forward, motion)).toBeLessThan(1 / 32);
+});
+
+describe('slow', () => {
+  const SLOW = { backend: 'cpu', level: 'slow', grid: 1 } as const;
+
+  it('does not slide along slanted edges', async () => {
+    const draw = (shift: number) => {
+      const data = new Uint8Array(320 * 240).map((_, at) => {
+        const across = (at % 320) - shift + Math.floor(at / 320) * 0.07;
+        return 90 + 30 * Math.tanh(6 * Math.sin(across / 9)) + 30 * Math.tanh(9 * Math.sin(across / 23.7));
+      });
+      // An object with a motion of its own, so that no single shift explains the frame.
+      const [skin] = scenePair({ ...SIZE, motion: { x: 0, y: 0 } });
+      for (let y = 0; y < 240; y++)
+        data.set(skin.data.subarray(y * 320 + 20 + 3 * Math.sign(shift), y * 320 + 200), y * 320);
+      return { ...SIZE, data };
+    };
+    const { vectors } = (await computeFlow(draw(0), draw(3.4), SLOW)).forward;
+    const along = vectors.filter((_, index) => index % 2 === 1 && (index >> 1) % 320 > 220).map(Math.abs);
+    expect(middle(along)).toBeLessThan(2);
+  });
+
+  it('gives the background its own motion where an object is about to hide it', async () => {
+    const object = { x: 100, y: 60, width: 100, height: 120, motion: { x: 14, y: 0 } };
+    const scene = { ...SIZE, motion: { x: -2, y: 1 }, objects: [object] };
+    const [first, second] = [0, 1].map((index) => {
+      const { data } = sceneFrame(scene, index);
+      const truth = sceneTruth(scene, index).vectors;
+      return { ...SIZE, data: data.map((gray, at) => gray * 0.4 + (truth[2 * at] > 0 ? 150 : 0)) };
+    });
+    // The hidden strip alone is 2.5% of the frame.
+    expect(compare((await computeFlow(first, second, SLOW)).forward, sceneTruth(scene)).outlierRate).toBeLessThan(
+      0.005,
+    );
+  });
 });
 
 describe.each(MAIN_SETTINGS)('$level, grid $grid', (setting) => {

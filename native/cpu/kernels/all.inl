@@ -12,11 +12,14 @@
 #include "cpu/kernels/image.inl"
 #include "cpu/kernels/match.inl"
 #include "cpu/kernels/median.inl"
+#include "cpu/kernels/occlusion.inl"
 #include "cpu/kernels/refine.inl"
 #include "cpu/kernels/select.inl"
 #include "cpu/kernels/upsample.inl"
+#include "cpu/kernels/weighted_median.inl"
 
 constexpr Kernels kernelsNamed(const char* name) {
-  return {name,       grayRow, colorRow,    widenRow, halveGrayRows, halve<uint8_t>, halve<uint16_t>, describe, match,
-          sumColumns, fitRows, selectCells, median,   refine,        compareBlocks,  rateCells,       upsample};
+  return {name,           grayRow, colorRow,      widenRow,  halveGrayRows, halve<uint8_t>, halve<uint16_t>,
+          describe,       match,   sumColumns,    fitRows,   selectCells,   median,         rateVisibility,
+          weightedMedian, refine,  compareBlocks, rateCells, upsample};
 }

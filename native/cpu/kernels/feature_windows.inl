@@ -30,6 +30,9 @@ class Windows {
     return distance(places);
   }
 
+  // The summed length of each window's features.
+  [[nodiscard]] VKOF_INLINE Floats texture() const { return distance(end_ - corner_); }
+
   // Asks for what the next windows in the row will read, if they move as these do.
   VKOF_INLINE void prefetchNext(const Offsets& places) const {
     constexpr int kItem = sizeof(uint32_t);

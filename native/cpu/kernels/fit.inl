@@ -1,13 +1,8 @@
 // Weighted least squares for an affine motion at every patch. A match's weight falls by a factor at each step away
 // from it, and faster across an edge, so the sums run as recursions: down and up columns, then both ways along rows.
 
-// The weight that survives a step between like patches, and the contrast in gray levels that halves it.
-constexpr float kDecay = 0.83F;
-constexpr float kHalvingContrast = 33;
-// A step in the prior is an edge too. Past a gentle one, so many pixels halve the weight, up to a cap in those units.
+// A step in the prior is an edge too, if it is longer than this many pixels.
 constexpr float kGentleStep = 1.5F;
-constexpr float kHalvingStep = 2.5F;
-constexpr float kStrongestStep = 4;
 // Flattens the slopes where the matches are bunched together, in square patches.
 constexpr float kRidge = 0.25F;
 // Where the matches in reach weigh less than this, the prior stands.
@@ -67,10 +62,11 @@ VKOF_INLINE Looks looksOf(const FitJob& job, int column, int row) {
   return {patchGray(job.image, column, row), priorOfPatches(job.prior, column, row)};
 }
 
-VKOF_INLINE Floats decayBetween(const Looks& a, const Looks& b) {
-  const Floats contrast = abs(a.gray - b.gray) * (1 / (kHalvingContrast * 4 * kGrayUnit));
-  const Floats step = clamp((length(a.prior - b.prior) - kGentleStep) * (1 / kHalvingStep), 0.0F, kStrongestStep);
-  return Floats(kDecay) / (contrast + step + 1.0F);
+VKOF_INLINE Floats decayBetween(const Looks& a, const Looks& b, const Tuning& tuning) {
+  const Floats contrast = abs(a.gray - b.gray) * (1 / (tuning.halvingContrast * 4 * kGrayUnit));
+  const Floats step =
+      clamp((length(a.prior - b.prior) - kGentleStep) * (1 / tuning.halvingStep), 0.0F, tuning.strongestStep);
+  return Floats(tuning.decay) / (contrast + step + 1.0F);
 }
 
 VKOF_INLINE void prefetchForSums(const FitJob& job, int column, int row) {
@@ -87,6 +83,7 @@ VKOF_INLINE void prefetchForSums(const FitJob& job, int column, int row) {
 
 void sumColumns(const FitJob& job, Rows columns, void* scratch) {
   const int height = job.trust.height;
+  const Tuning tuning = job.tuning;
   auto* running = static_cast<ColumnSums*>(scratch);
   const auto restart = [&] {
     std::memset(scratch, 0, sizeof(ColumnSums) * divideUp(columns.end - columns.begin, kLanes));
@@ -104,8 +101,8 @@ void sumColumns(const FitJob& job, Rows columns, void* scratch) {
                               sums->u.of[1], sums->v.of[0], sums->v.of[1]};
       for (int index = 0; index < leftDecay; ++index) store(term(index, column, row), above[index]);
       const Looks looks = looksOf(job, column, row);
-      store(term(leftDecay, column, row), decayBetween(looks, looksOf(job, column - 1, row)));
-      const Floats downDecay = decayBetween(looks, looksOf(job, column, row + 1 < height ? row + 1 : row));
+      store(term(leftDecay, column, row), decayBetween(looks, looksOf(job, column - 1, row), tuning));
+      const Floats downDecay = decayBetween(looks, looksOf(job, column, row + 1 < height ? row + 1 : row), tuning);
       store(job.downDecay.row(row) + column, downDecay);
       sums->advance<1>(weightOf(trust), load(job.matches, column, row), downDecay);
     }

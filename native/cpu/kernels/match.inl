@@ -7,7 +7,11 @@ class Search {
  public:
   VKOF_INLINE Search(const MatchJob& job, int column, int row, Motions prior, Motions start,
                      const Motions (&neighbours)[Neighbours])
-      : windows_(job.first, job.second, column, row), prior_(prior), neighbours_(neighbours), best_(start) {
+      : windows_(job.first, job.second, column, row),
+        prior_(prior),
+        neighbours_(neighbours),
+        tuning_(job.tuning),
+        best_(start) {
     windows_.locate(start, places_[0]);
     distance_ = windows_.distance(places_[0]);
     cost_ = distance_ + price(start);
@@ -54,19 +58,32 @@ class Search {
     }
   }
 
+  // Counts the best motion as if it had its fraction of a pixel, where that explains most of its distance. Along an
+  // edge or in a regular pattern, a distant motion would otherwise win just by falling nearer to a whole pixel.
+  VKOF_INLINE void allowForFraction() {
+    Floats distances[4];
+    measureAround(distances);
+    const Floats gain = (abs(distances[0] - distances[1]) + abs(distances[2] - distances[3])) * 0.5F;
+    cost_ = cost_ - clamp(gain * 3.0F - distance_, 0.0F, distance_);
+  }
+
   // Moves to the tip of a V through the distances on either side. Returns how sharp the blunter V is, from 0 to 1.
   VKOF_INLINE Floats finish() {
     Floats distances[4];
     measureAround(distances);
     Floats tips[2];
     Floats sharpness = 1e9F;
+    Floats steepest = 0.0F;
     for (int axis = 0; axis < 2; ++axis) {
       const Floats before = distances[2 * axis];
       const Floats after = distances[2 * axis + 1];
       tips[axis] =
           clamp((before - after) / (max(max(before, after) - distance_, 1.0F) * 2.0F), -kLongestTip, kLongestTip);
-      sharpness = min(sharpness, (before + after) * 0.5F - distance_);
+      const Floats rise = (before + after) * 0.5F - distance_;
+      sharpness = min(sharpness, rise);
+      steepest = max(steepest, rise);
     }
+    if (tuning_.guardsEdges) sharpness = sharpnessAlongEdge(sharpness, steepest);
     best_ = best_ + Motions{tips[0], tips[1]};
     return clamp((sharpness / (distance_ + kDistanceFloor) - kLeastSharpness) * kSharpnessGain, 0.0F, 1.0F);
   }
@@ -92,12 +109,26 @@ class Search {
     }
   }
 
+  // A slanted edge matches well wherever it falls on whole pixels, and that minimum seems sharp in both x and y. So the
+  // diagonals count too, and a match far from the prior must be sharp in proportion to its steepest side.
+  [[nodiscard]] VKOF_INLINE Floats sharpnessAlongEdge(Floats sharpness, Floats steepest) const {
+    constexpr float kShareOfSteepest = 0.35F;
+    constexpr float kNearPrior = 1.5F;
+    VKOF_KEEP_LOOP
+    for (int side = -1; side < 2; side += 2) {
+      const Floats both = windows_.distance(places_[0], side, 1) + windows_.distance(places_[0], -side, -1);
+      sharpness = min(sharpness, both * 0.5F - distance_);
+    }
+    const Floats leap = clamp(length(best_ - prior_) * (1 / kNearPrior) - 1.0F, 0.0F, 1.0F);
+    return sharpness - max(steepest - distance_, 0.0F) * leap * kShareOfSteepest;
+  }
+
   [[nodiscard]] VKOF_INLINE Floats price(Motions motion) const {
     Floats strays = min(length(motion - neighbours_[0]), kNeighbourCap);
     for (int index = 1; index < Neighbours; ++index) {
       strays = strays + min(length(motion - neighbours_[index]), kNeighbourCap);
     }
-    return strays * kNeighbourPrice + min(length(motion - prior_), kPriorCap) * kPriorPrice;
+    return (strays * kNeighbourPrice + min(length(motion - prior_), kPriorCap) * kPriorPrice) * tuning_.strayPrice;
   }
 
   // Prices are in units of distance for each pixel of straying, up to so many pixels.
@@ -114,6 +145,7 @@ class Search {
   Windows<8> windows_;
   Motions prior_;
   const Motions (&neighbours_)[Neighbours];
+  const Tuning& tuning_;
   Motions best_;
   Floats distance_;
   Floats cost_;
@@ -132,6 +164,10 @@ void firstPass(const MatchJob& job, int column, int row, bool follows) {
   const Motions above[] = {nearest(follows ? load(job.result, column, row - 1) : prior)};
   Search<1> search(job, column, row, prior, nearest(prior), above);
   if (job.radius > 0) {
+    if (job.tuning.guardsEdges) {
+      search.settle();
+      search.allowForFraction();
+    }
     search.scan(job.radius < job.first.width ? job.radius : job.first.width - 1,
                 job.radius < job.first.height ? job.radius : job.first.height - 1);
   }

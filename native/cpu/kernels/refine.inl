@@ -50,14 +50,11 @@ class Refiner {
   static constexpr float kLeastEvidence = 0.2F;
   // Constancy of brightness counts for this much, against 1 for constancy of its gradient.
   static constexpr float kGrayWeight = 0.085F;
-  // Below these, penalties are quadratic: a squared residual in pixels, and a change of motion per pixel.
+  // Below this square of a residual in pixels, its penalty is quadratic.
   static constexpr float kSmallResidual = 0.005F;
-  static constexpr float kSmoothSlope = 0.14F;
   // A slope counts for little if its square, in gray levels, is under this plus so many times the noise's variance.
   static constexpr float kFaintSlope = 1;
   static constexpr float kNoiseGain = 16;
-  // The contrast in gray levels at which smoothing starts to give way.
-  static constexpr float kEdgeContrast = 10;
   // Scale finite differences to match what a shift does to `change` and to its central differences.
   static constexpr float kSlopeGain = 0.55F;
   static constexpr float kBendGain = 0.7F;
@@ -158,8 +155,18 @@ class Refiner {
               select(length(target - inside) < 0.25F, min(load(support + i) + kLeastEvidence, 1.0F), 0.0F));
       }
     }
+    if (job_.visibility.data != nullptr) discountHidden(job_.visibility.row(y), weights);
     extend(means);
     extend(changes);
+  }
+
+  // A hidden pixel has nothing to match. It keeps some weight, since a wrong motion makes a pixel seem hidden too.
+  void discountHidden(const float* visibility, float* weights) const {
+    constexpr float kHidden = 0.1F;
+    for (int i = 0; i < pairs_; i += kLanes) {
+      store(weights + i, load(weights + i) * max(evensAt(visibility + 2 * i), kHidden));
+      store(weights + pitch_ + i, load(weights + pitch_ + i) * max(oddsAt(visibility + 2 * i), kHidden));
+    }
   }
 
   // Smoothing is weak across edges of the picture and of the motion.
@@ -173,9 +180,11 @@ class Refiner {
     float* down = own + at(linkDown);
     const float across = job_.smoothness;
     const float downwards = y + 1 < height_ ? across : 0;
+    const Floats smoothSlopeSquared = job_.tuning.smoothSlope * job_.tuning.smoothSlope;
+    const Floats perContrast = 1 / job_.tuning.edgeContrast;
     const auto strength = [&](Motions step, Floats contrast) {
-      return roughInverseRoot((square(step.x) + square(step.y) + kSmoothSlope * kSmoothSlope) *
-                              (square(contrast * (1 / kEdgeContrast)) + 1.0F));
+      return roughInverseRoot((square(step.x) + square(step.y) + smoothSlopeSquared) *
+                              (square(contrast * perContrast) + 1.0F));
     };
     for (int parity = 0; parity < 2; ++parity) {
       const int toRight = slot(parity + 1) - slot(parity);

@@ -17,6 +17,9 @@ void selectCells(const SelectJob& job, Rows rows) {
   // The less trust there is around a cell, the more the fit is preferred to what merely looks alike.
   constexpr float kEnoughSupport = 1.1F;
   constexpr float kFitBonus = 1200;
+  // A motion matches well if its distance is under this share of the cell's texture. A blank cell still takes the fit.
+  constexpr float kGoodMatch = 0.2F;
+  constexpr float kBlankBonus = 50;
   constexpr float kBilinear[] = {9.0F / 16, 3.0F / 16, 3.0F / 16, 1.0F / 16};
   for (int row = rows.begin; row < rows.end; ++row) {
     for (int column = 0; column < job.result.x.width; column += kLanes) {
@@ -29,11 +32,11 @@ void selectCells(const SelectJob& job, Rows rows) {
       Motions best = prior;
       Floats cost = 0.0F;
       bool rated = false;
-      const auto consider = [&](Motions motion, Mask wanted, Floats bonus) {
+      const auto consider = [&](Motions motion, Mask wanted, const auto& bonus) {
         if (!any(wanted)) return;
         if (!rated) cost = cells.distance(places);
         rated = true;
-        const Floats tried = select(wanted, cells.distance(nearest(motion)) - bonus, cost);
+        const Floats tried = select(wanted, cells.distance(nearest(motion)) - bonus(), cost);
         best = select(tried < cost, motion, best);
         cost = min(tried, cost);
       };
@@ -46,9 +49,13 @@ void selectCells(const SelectJob& job, Rows rows) {
         support = support + trust;
         fit = fit + spread(job.fit, column, y, corner % 2) * kBilinear[corner];
         consider(motion, Floats(kDistinctMatch) < select(Floats(kLeastTrust) < trust, length(motion - prior), 0.0F),
-                 0.0F);
+                 [] { return 0.0F; });
       }
-      consider(fit, Floats(kDistinctFit) < length(fit - best), max(Floats(kEnoughSupport) - support, 0.0F) * kFitBonus);
+      consider(fit, Floats(kDistinctFit) < length(fit - best), [&] {
+        Floats bonus = kFitBonus;
+        if (job.tuning.keepsGoodPrior) bonus = min(cost - cells.texture() * kGoodMatch + kBlankBonus, bonus);
+        return max(Floats(kEnoughSupport) - support, 0.0F) * bonus;
+      });
       store(job.result, column, row, best);
       store(job.support.row(row) + column, min(support * 0.5F, 1.0F));
     }
