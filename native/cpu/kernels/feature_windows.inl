@@ -33,6 +33,11 @@ class Windows {
   // The summed length of each window's features.
   [[nodiscard]] VKOF_INLINE Floats texture() const { return distance(end_ - corner_); }
 
+  // Positive where a motion with this y leaves part of the window level with the frame.
+  [[nodiscard]] VKOF_INLINE Floats rowsInside(Floats down) const {
+    return min(corner_.y + down + 4.0F, end_.y - (corner_.y + down));
+  }
+
   // Asks for what the next windows in the row will read, if they move as these do.
   VKOF_INLINE void prefetchNext(const Offsets& places) const {
     constexpr int kItem = sizeof(uint32_t);

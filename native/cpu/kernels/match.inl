@@ -36,15 +36,23 @@ class Search {
   }
 
   // Every second motion in a square, as on a chessboard; `settle` finds the ones between.
+  // Nearly all of them lose on distance alone, so the price is worked out only for the rest.
   VKOF_INLINE void scan(int radiusX, int radiusY) {
     const Motions centre = nearest(prior_);
+    const Mask blankLoses = cost_ < windows_.texture();
     for (int y = -radiusY; y <= radiusY; ++y) {
-      for (int x = -radiusX + ((radiusX + y) & 1); x <= radiusX; x += 2) {
-        propose(centre + Motions{static_cast<float>(x), static_cast<float>(y)});
-        if (count_ == kBatch) choose();
+      const Floats down = centre.y + static_cast<float>(y);
+      if (!any(Floats(0.0F) < select(blankLoses, windows_.rowsInside(down), 1.0F))) continue;
+      for (int left = -radiusX + ((radiusX + y) & 1); left <= radiusX; left += 2 * kBatch) {
+        const int count = (radiusX - left) / 2 < kBatch ? (radiusX - left) / 2 + 1 : kBatch;
+        const auto motion = [&](int index) { return Motions{centre.x + static_cast<float>(left + 2 * index), down}; };
+        for (int index = 0; index < count; ++index) windows_.locate(motion(index), places_[index]);
+        for (int index = 0; index < count; ++index) {
+          const Floats distance = windows_.distance(places_[index]);
+          if (any(distance < cost_)) keepIfBetter(motion(index), distance, price(motion(index)));
+        }
       }
     }
-    choose();
   }
 
   VKOF_INLINE void settle() {
