@@ -11,7 +11,8 @@ struct Motion {
   Motion operator+(Motion other) const { return {x + other.x, y + other.y}; }
   Motion operator-(Motion other) const { return {x - other.x, y - other.y}; }
   Motion operator*(float scale) const { return {x * scale, y * scale}; }
-  [[nodiscard]] float length() const { return std::sqrt(x * x + y * y); }
+  [[nodiscard]] float dot(Motion other) const { return x * other.x + y * other.y; }
+  [[nodiscard]] float length() const { return std::sqrt(dot(*this)); }
 };
 
 // How a block of one frame compares with its place in the other, apart from a change of brightness. The members are

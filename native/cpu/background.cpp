@@ -66,12 +66,7 @@ class Layer {
     });
   }
 
-  // The outer blocks also stand for a strip beyond them, which the background takes out of the frame.
   void fillBackground(const FinestFlow& flow, RowThreads& rowThreads) const {
-    const auto edge = [](const BlockAxis& axis, int block, int size) {
-      if (block == 0) return std::max(axis.start(0) - kBlock, 0);
-      return block < axis.count() ? axis.start(block) : std::min(axis.start(block - 1) + 2 * kBlock, size);
-    };
     rowThreads.share(1, grid_.rows.count(), kFewestBlockRows, [&](int, Rows rows, void*) {
       for (int row = rows.begin; row < rows.end; ++row) {
         for (int column = 0; column < grid_.columns.count(); ++column) {
@@ -84,6 +79,7 @@ class Layer {
         }
       }
     });
+    fillLeaving(flow);
   }
 
  private:
@@ -92,6 +88,32 @@ class Layer {
   [[nodiscard]] Motion inLevel(Motion motion) const { return motion * (1.0F / static_cast<float>(1 << pair_.level)); }
   [[nodiscard]] size_t index(int column, int row) const {
     return static_cast<size_t>(row) * grid_.columns.count() + column;
+  }
+
+  // Where a block's pixels begin. The outer blocks also stand for a strip beyond them.
+  static int edge(const BlockAxis& axis, int block, int size) {
+    if (block == 0) return std::max(axis.start(0) - kBlock, 0);
+    return block < axis.count() ? axis.start(block) : std::min(axis.start(block - 1) + 2 * kBlock, size);
+  }
+
+  // Further out, the background leaves the frame, and its flow was a guess. A flow unlike it belongs to something else.
+  void fillLeaving(const FinestFlow& flow) const {
+    const auto fill = [&](int left, int right, int y) {
+      for (int x = left; x < right; ++x) {
+        const Motion departure = flow.at(x, y) - motion_;
+        const State nearest = states_[index(grid_.columns.nearestTo(x), grid_.rows.nearestTo(y))];
+        if (nearest == State::background && 4 * departure.dot(departure) < motion_.dot(motion_))
+          flow.fill(x, x + 1, y, motion_);
+      }
+    };
+    const int left = edge(grid_.columns, 0, flow.width);
+    const int right = edge(grid_.columns, grid_.columns.count(), flow.width);
+    for (int y = 0; y < flow.height; ++y) {
+      const bool covered =
+          y >= edge(grid_.rows, 0, flow.height) && y < edge(grid_.rows, grid_.rows.count(), flow.height);
+      fill(0, covered ? left : right, y);
+      fill(right, flow.width, y);
+    }
   }
 
   template <typename Decide>
@@ -104,7 +126,7 @@ class Layer {
   // Where nearly all of the texture below is too fine for this level, what is left is an alias with a motion of its
   // own.
   [[nodiscard]] bool mayMoveAt(int x, int y, float textureBelow) const {
-    constexpr float kLeastTextureKept = 0.1F;
+    constexpr float kLeastTextureKept = 0.25F;
     const size_t block = index(grid_.columns.nearestTo(x), grid_.rows.nearestTo(y));
     return states_[block] != State::background && blocks_[block].texture() >= kLeastTextureKept * textureBelow;
   }
@@ -126,7 +148,7 @@ class Layer {
         const Motion departure =
             flow.at((grid_.columns.start(column) + x) << levelsBelow, (grid_.rows.start(row) + y) << levelsBelow) -
             motion_;
-        if (departure.length() > longest.length()) longest = departure;
+        if (departure.dot(departure) > longest.dot(longest)) longest = departure;
       }
     }
     return inLevel(longest);

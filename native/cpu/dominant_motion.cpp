@@ -38,10 +38,10 @@ Motion descend(Motion motion, const LevelPair& pair, float noise, std::vector<Al
     const Motion move = sum.step();
     if (step == 0 && sum.changeFrom(move) < kChanceGain) break;
     // The slopes of very fine texture are too low, so that steps overshoot.
-    if (move.x * last.x + move.y * last.y < -0.5F * last.length() * last.length()) stride /= 2;
+    if (move.dot(last) < -0.5F * last.dot(last)) stride /= 2;
     last = move;
     motion = motion + move * stride;
-    if (move.length() < kSettled) break;
+    if (move.length() < kSettled || sum.changeFrom(move) < kChanceGain / 8) break;
   }
   return motion;
 }
@@ -75,12 +75,15 @@ bool BlockTest::differs(const Alignment& block) const {
   constexpr float kMostNoise = 8;
   // Noise changes a block by about twice its texture, and smooth shapes that do not match by far more.
   constexpr float kMostChange = 8;
-  return block.tt >
-         std::min(kMostNoise * noise_, kMostChange * block.texture() + 0.1F) + 30 * slack_ * slack_ * block.texture();
+  // Interpolation blurs as well as shifts, so it leaves several times the change that the slack alone would.
+  constexpr float kBlur = 30;
+  const float ofNoise = std::min(kMostNoise * noise_, kMostChange * block.texture() + 0.1F);
+  return block.tt > ofNoise + kBlur * slack_ * slack_ * block.texture();
 }
 
 bool BlockTest::drifts(const Alignment& block) const {
   constexpr float kChance = 0.8F;
+  if (block.tt <= kChance * noise_) return false;
   const Motion step = block.step();
   const float gain = block.changeFrom(step);
   return gain > kChance * std::max(noise_, block.tt - gain) && step.length() > slack_;
@@ -89,7 +92,7 @@ bool BlockTest::drifts(const Alignment& block) const {
 bool BlockTest::rulesOut(const Alignment& block, Motion error) const {
   constexpr float kMargin = 3;
   // Slopes tell what happens up to about a pixel away.
-  return block.changeFrom(error * (1 / std::max(error.length(), 1.0F))) > kMargin * std::max(block.tt, noise_) + 0.1F;
+  return block.changeFrom(error) > (kMargin * std::max(block.tt, noise_) + 0.1F) * std::max(error.dot(error), 1.0F);
 }
 
 std::optional<Motion> findDominantMotion(const std::vector<LevelPair>& levels, Motion typical, float noise) {
@@ -108,7 +111,8 @@ std::optional<Motion> findDominantMotion(const std::vector<LevelPair>& levels, M
     const Candidate other = refineCandidate(typical, pair, noise);
     if (other.explained > best.explained + kTie && other.confirmed > best.confirmed * 1.25F) best = other;
   }
-  const bool dominates = best.explained >= kNearlyAll || best.confirmed >= 1 - best.explained;
+  // Blank blocks fit any motion, so they count only where nearly nothing speaks against it.
+  const bool dominates = best.explained >= kNearlyAll || best.confirmed >= 2 * (1 - best.explained);
   return dominates ? std::optional(best.motion) : std::nullopt;
 }
 

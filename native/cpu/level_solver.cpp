@@ -20,8 +20,10 @@ constexpr int kFewestRefineRows = 32;
 constexpr int kFewestCellRows = 16;
 
 // Clean pictures seem to have some noise too, from aliasing and interpolation. The refinement already allows for that.
-float excessNoise(float noise) {
-  constexpr float kUsualVariance = 0.5F;
+// After two halvings little else is left.
+float excessNoise(float noise, int level) {
+  if (level > 1) return 0;
+  const float kUsualVariance = 3;
   return noise * noise / std::sqrt(noise * noise + kUsualVariance);
 }
 
@@ -181,7 +183,7 @@ void LevelSolver::refine(int directions, int wanted, const BothWays<float*>& pai
       job.tuning = stage_.tuning;
       job.iterations = stage_.iterations;
       job.smoothness = stage_.smoothness;
-      job.noise = excessNoise(way.noise);
+      job.noise = excessNoise(way.noise, level_);
       if (isLast) {
         job.pairs = pairs[direction];
         job.pairScale = static_cast<float>(1 << level_);
