@@ -44,7 +44,7 @@ int destination(int pixel, float motion, bool known, int size) {
   constexpr int32_t kSign = INT32_MIN;
   constexpr auto kFarthest = std::bit_cast<int32_t>(32768.0F);
   const int32_t bits = std::bit_cast<int32_t>(motion) & -static_cast<int32_t>(known);
-  const auto length = static_cast<int>(std::bit_cast<float>(std::min(bits & ~kSign, kFarthest)) * kWhole + 0.5F);
+  const int length = (static_cast<int>(std::bit_cast<float>(std::min(bits & ~kSign, kFarthest)) * 2 * kWhole) + 1) >> 1;
   return std::min(std::max(pixel * kWhole + (bits < 0 ? -length : length), 0), (size - 1) * kWhole);
 }
 
