@@ -2,7 +2,7 @@
 
 #include <napi.h>
 
-#include <vector>
+#include <list>
 
 namespace vkof::addon {
 
@@ -20,7 +20,7 @@ class SpareBuffers {
     size_t bytes;
     Napi::Reference<Napi::ArrayBuffer> buffer;
   };
-  std::vector<Spare> spares_;
+  std::list<Spare> spares_;
 };
 
 // V8-owned memory that is not zeroed: the caller must write all of it before a script sees it.
