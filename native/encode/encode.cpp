@@ -7,6 +7,7 @@
 #include "cpu/field_bands.h"
 #include "encode/color_wheel.h"
 #include "encode/jpeg.h"
+#include "encode/png_filter.h"
 #include "encode/quantize.h"
 
 namespace vkof::encode {
@@ -37,31 +38,6 @@ size_t pixelBytes(const Task& task) {
       return task.cellBytes;
   }
 }
-
-// Turns bands of pixels into the rows that a PNG compresses.
-class PngRows {
- public:
-  PngRows(const Task& task, const Sink& sink)
-      : sink_(sink), above_(pixelBytes(task) * task.width), filtered_(kBandRows * (above_.size() + 1)) {}
-
-  void addBand(const uint8_t* pixels, int rows) {
-    const size_t rowBytes = above_.size();
-    const uint8_t* above = above_.data();
-    uint8_t* out = filtered_.data();
-    for (int y = 0; y < rows; ++y, above = pixels, pixels += rowBytes, out += rowBytes) {
-      *out++ = kUpFilter;
-      for (size_t i = 0; i < rowBytes; ++i) out[i] = pixels[i] - above[i];
-    }
-    std::copy_n(above, rowBytes, above_.data());
-    sink_({filtered_.data(), rows * (rowBytes + 1)});
-  }
-
- private:
-  static constexpr uint8_t kUpFilter = 2;
-  const Sink& sink_;
-  std::vector<uint8_t> above_;
-  std::vector<uint8_t> filtered_;
-};
 
 // One task, with a band of memory for its converted pixels.
 class Encoder {
@@ -154,7 +130,7 @@ class Encoder {
   }
 
   void writeKitti() {
-    PngRows png(task_, files_[0]);
+    PngFilter png(task_.width, pixelBytes(task_), files_[0]);
     forEachBand([&](const float* vectors, size_t count, int rows) {
       clamped_ += toKitti(vectors, count, band_.as<uint16_t>());
       png.addBand(band_.as<uint8_t>(), rows);
@@ -162,7 +138,7 @@ class Encoder {
   }
 
   void writeColor() {
-    PngRows png(task_, files_[0]);
+    PngFilter png(task_.width, pixelBytes(task_), files_[0]);
     JpegEncoder jpeg(task_.width, task_.height, 3);
     auto* rgb = band_.as<uint8_t>();
     forEachBand([&](const float* vectors, size_t count, int rows) {
@@ -192,7 +168,7 @@ class Encoder {
   }
 
   void writeItems() {
-    PngRows png(task_, files_[0]);
+    PngFilter png(task_.width, pixelBytes(task_), files_[0]);
     for (int top = 0; top < task_.height; top += kBandRows) {
       if (task_.cellBytes == 1) repeatItems<uint8_t>(top);
       if (task_.cellBytes == 2) repeatItems<uint16_t>(top);
