@@ -1,3 +1,5 @@
+import { performance } from 'node:perf_hooks';
+
 /** The stages that a pair passes through. */
 export type Stage = 'decode' | 'flow' | 'encode' | 'disk';
 
@@ -29,6 +31,11 @@ export interface InputProgress {
 
 const INTERVAL_MS = 100;
 
+/** The time for which the event loop has been busy. Not every runtime tells. */
+function loopBusyMs(): number {
+  return performance.eventLoopUtilization?.().active ?? 0;
+}
+
 /** Adds up the jobs' progress, and where their time goes. */
 export class ProgressTracker {
   /** How many inputs the run has. */
@@ -39,6 +46,7 @@ export class ProgressTracker {
   readonly output = { encode: 0, disk: 0 };
   private readonly active = new Map<InputProgress, number>();
   private readonly startedAt = performance.now();
+  private readonly loopBusyAtStart = loopBusyMs();
   private firstPairAt = 0;
   private nextReportAt = 0;
   private pairs = 0;
@@ -95,7 +103,9 @@ export class ProgressTracker {
   private limitingStage(now: number): Stage {
     const { frames, output } = this.waits;
     const all = [...this.active.values()].reduce((sum, start) => sum + now - start, this.waits.all);
-    if (all - frames - output > Math.max(frames, output)) return 'flow';
+    // What is left is the wait for the engine, once the event loop's own work is taken off.
+    const flow = all - frames - output - (loopBusyMs() - this.loopBusyAtStart);
+    if (flow > Math.max(frames, output)) return 'flow';
     if (frames > output) return 'decode';
     return this.output.encode > this.output.disk ? 'encode' : 'disk';
   }
