@@ -9,7 +9,7 @@ export const NODE_TYPES = '@types/node@20';
 // A line that is expected to be an error also shows that the types have not decayed to `any`.
 const PROGRAM = `
 import { computeFlow, createSession, FlowField, type Frame, ValidationError } from 'vk-optical-flow';
-import { dump, type DumpResult } from 'vk-optical-flow/dataset';
+import { dump, type DumpResult, score } from 'vk-optical-flow/dataset';
 import { readFrame } from 'vk-optical-flow/io';
 import * as vk from 'vk-optical-flow/vulkan';
 
@@ -25,11 +25,14 @@ async function main(): Promise<void> {
   const dumped: DumpResult = await dump(['a.png', 'b.png'], { output: 'out.flo', backend: 'cpu' });
   // @ts-expect-error
   const badFormat: unknown = await dump(['a.png', 'b.png'], { output: 'out', format: 'gif' }).catch((error) => error);
+  // @ts-expect-error
+  const scorer: string = score;
   console.log(JSON.stringify({
     motion: [...forward.vectors.subarray(middle, middle + 2)].map(Math.round),
     isField: forward instanceof FlowField,
     refused: refusal instanceof ValidationError && refusal.code,
     create: typeof create,
+    score: typeof scorer,
     dumped: [dumped.pairs, badFormat instanceof ValidationError],
   }));
 }
@@ -66,6 +69,7 @@ export async function expectConsumersRun(project: Scratch, node = process.execPa
       isField: true,
       refused: 'ERR_VALIDATION',
       create: 'function',
+      score: 'function',
       dumped: [1, true],
     });
     await takeFlow(project);

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { computeFlow, createSession, FlowField } from 'vk-optical-flow';
-import { dump } from 'vk-optical-flow/dataset';
+import { dump, score } from 'vk-optical-flow/dataset';
 import { colorize, readFrame } from 'vk-optical-flow/io';
 
 const [a, b] = [await readFrame('frames/0.pgm'), await readFrame('frames/1.pgm')];
@@ -59,6 +59,7 @@ async function digests() {
     for (const name of files) found[name] = digest(readFileSync(`dumped/${name}`));
     rmSync('dumped', { recursive: true });
   }
+  await score(['frames'], { backend: 'cpu', onRecord: (record) => (found.score = JSON.stringify(record)) });
   return { device: session.device, found };
 }
 

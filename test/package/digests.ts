@@ -25,6 +25,6 @@ export async function prepareDigests(project: Scratch): Promise<Digests['found']
   cpSync(join(import.meta.dirname, 'digests.mjs'), project.path('digests.mjs'));
   const { stdout } = await succeed(project.root, [process.execPath, 'digests.mjs', 'avx512']);
   const [{ found }]: Digests[] = JSON.parse(stdout);
-  expect(Object.keys(found)).toEqual(expect.arrayContaining(['000000.flo', '000000_x.jpg', 'flow.npy']));
+  expect(Object.keys(found)).toEqual(expect.arrayContaining(['000000.flo', '000000_x.jpg', 'flow.npy', 'score']));
   return found;
 }
