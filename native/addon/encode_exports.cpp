@@ -63,19 +63,11 @@ encode::Target toTarget(const Napi::Value& value) {
   return target;
 }
 
-// Defined rather than assigned, so that no setter on a prototype sees an array before it is filled.
-template <typename T>
-T* addArray(Napi::Object result, const char* name, size_t count) {
-  auto array = newUninitializedArray<T>(result.Env(), count);
-  result.DefineProperty(Napi::PropertyDescriptor::Value(name, array, napi_default_jsproperty));
-  return array.Data();
-}
-
 // A file of known length is encoded straight into the array that the caller gets.
 Napi::Value encodeInPlace(Napi::Env env, encode::Task task) {
   const auto result = Napi::Object::New(env);
-  auto* next = addArray<uint8_t>(result, "first", encode::fileBytes(task));
-  auto* clamped = addArray<uint32_t>(result, "clamped", 1);
+  auto* next = addResultArray<uint8_t>(result, "first", encode::fileBytes(task));
+  auto* clamped = addResultArray<uint32_t>(result, "clamped", 1);
   auto work = [task = std::move(task), next, clamped](const std::atomic<bool>& stopping) mutable {
     const encode::Sink sink = [&](encode::Bytes bytes) { next = std::copy(bytes.begin(), bytes.end(), next); };
     if (!stopping) *clamped = static_cast<uint32_t>(encode::encode(task, {&sink, 1}));
@@ -97,9 +89,9 @@ Napi::Value encodeAndCopy(Napi::Env env, encode::Task task) {
       const auto result = Napi::Object::New(env);
       for (size_t i = 0; i < files.size(); ++i) {
         std::copy(files[i].begin(), files[i].end(),
-                  addArray<uint8_t>(result, i == 0 ? "first" : "second", files[i].size()));
+                  addResultArray<uint8_t>(result, i == 0 ? "first" : "second", files[i].size()));
       }
-      *addArray<uint32_t>(result, "clamped", 1) = static_cast<uint32_t>(clamped);
+      *addResultArray<uint32_t>(result, "clamped", 1) = static_cast<uint32_t>(clamped);
       return result;
     };
   });
