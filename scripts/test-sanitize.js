@@ -12,6 +12,8 @@ const BUILD = 'build-sanitize';
 const SUITES = [
   'test/faults/',
   'test/cpu/',
+  'test/dataset/layouts',
+  'test/dataset/score/motion-stats',
   ...['color', 'encoders', 'range', 'stacks'].map((name) => `test/io/${name}`),
 ];
 // Sanitized code is several times slower.
