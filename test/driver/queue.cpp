@@ -44,12 +44,26 @@ bool reached(const std::optional<uint64_t>& limit, const Batch& batch) {
   return limit && batch.executes > 0 && world().executesEver + batch.executes > *limit;
 }
 
-bool isReady(const Queue& queue) {
-  if (queue.running || queue.batches.empty() || queue.device->lost) return false;
+bool mayRun(const Queue& queue) {
+  if (queue.batches.empty() || queue.device->lost) return false;
   const Batch& batch = queue.batches.front();
   return !reached(world().settings.hangAt, batch) &&
          std::all_of(batch.waits.begin(), batch.waits.end(),
                      [](const auto& w) { return signalReaching(*w.semaphore, w.value); });
+}
+
+bool readsBack(const Batch& batch) {
+  return std::any_of(batch.recordings.begin(), batch.recordings.end(),
+                     [](const auto& recording) { return !recording->readbacks.empty(); });
+}
+
+// An execute lets a read-back go first, so that one which does not wait gets stale data however threads are scheduled.
+bool isReady(const Queue& queue) {
+  if (queue.running || !mayRun(queue)) return false;
+  if (queue.batches.front().timing || !queue.batches.front().executes) return true;
+  return std::none_of(queue.device->queues.begin(), queue.device->queues.end(), [](const auto& other) {
+    return mayRun(*other) && !other->batches.front().executes && readsBack(other->batches.front());
+  });
 }
 
 void runCommands(Queue& queue, const Batch& batch) {
