@@ -30,8 +30,8 @@ export interface Work<Input> {
   settle(input: Input, failure?: { error: unknown }): void | Promise<void>;
 }
 
-/** The most inputs that a job takes at once. */
-const MAX_BATCH = 32;
+/** The most inputs that a job takes at once. More would save starts of ffmpeg, but each open video takes memory. */
+const MAX_BATCH = 12;
 
 /** Inputs that a job has taken. Those from `next` on are not begun, and an idle job may take them over. */
 interface Batch<Input> {

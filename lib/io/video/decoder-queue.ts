@@ -13,7 +13,7 @@ const MAX_SHARED_BYTES = 2 ** 24;
 const MAX_SHARED_PIXELS = 2e8;
 const SMALL_FILE_BYTES = 2 ** 20;
 /** ffmpeg keeps a decoder open for each video, so these bound its memory. */
-const MAX_GROUP_SIZE = 32;
+const MAX_GROUP_SIZE = 12;
 const MAX_GROUP_FRAME_PIXELS = 2 ** 22;
 
 /**
