@@ -83,7 +83,7 @@ export async function benchScaling(): Promise<void> {
     withLongerClips('ucf', TIMES),
     dataSet('hd'),
   ];
-  const jobs = usableCores();
+  const jobs = 2;
   const rows: string[][] = [];
   for (const [backend, gpuMs] of [
     ['CPU', undefined],
@@ -94,7 +94,7 @@ export async function benchScaling(): Promise<void> {
     const [base, withMany, withLong] = [await watch(ucf), await watch(many), await watch(long)];
     const hdBase = await watch(hd);
     const eachJob = async (set: DataSet, mib: number): Promise<string> =>
-      `${(((await watch(set, jobs + 2)).mib - mib) / 2).toFixed(0)} MiB`;
+      `${((mib - (await watch(set, 1)).mib) / (jobs - 1)).toFixed(0)} MiB`;
     rows.push([
       backend,
       `${base.mib.toFixed(0)} MiB`,
