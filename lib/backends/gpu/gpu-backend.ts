@@ -57,6 +57,7 @@ class GpuBackend implements Backend<StagedFrame> {
   #delayed = 0;
   /** Settles, never with an error, when the next delayed pair may be prepared. */
   #lastDelayed: Promise<unknown> = Promise.resolve();
+  #lastResult: Promise<void> = Promise.resolve();
   #failure?: unknown;
 
   constructor(
@@ -86,6 +87,20 @@ class GpuBackend implements Backend<StagedFrame> {
   }
 
   compute(first: StagedFrame, second: StagedFrame, request: PairRequest): Promise<PairResult> {
+    const result = this.#start(first, second, request);
+    // Pairs that end together would otherwise settle by how many steps each took to start.
+    const inOrder = Promise.allSettled([this.#lastResult, result]).then(() => result);
+    this.#lastResult = inOrder.then(ignore, ignore);
+    return inOrder;
+  }
+
+  async close(): Promise<void> {
+    this.scope.destroy();
+    this.setup.reference.release();
+  }
+
+  /** Submits a pair at once, unless it or an earlier one has yet to be prepared. */
+  #start(first: StagedFrame, second: StagedFrame, request: PairRequest): Promise<PairResult> {
     const { oneAtATime } = this.setup.extension;
     const isReady = !request.hint && this.passes.canRunUnhinted;
     if (isReady && this.#delayed === 0 && !oneAtATime) return this.#run({ first, second, request });
@@ -103,11 +118,6 @@ class GpuBackend implements Backend<StagedFrame> {
     );
     this.#lastDelayed = Promise.allSettled([oneAtATime ? result : prepared]).then(() => {});
     return result;
-  }
-
-  async close(): Promise<void> {
-    this.scope.destroy();
-    this.setup.reference.release();
   }
 
   /** Stages a pair's hint. Where there is none, or it has no known vector, makes sure of the pass without hints. */
@@ -177,6 +187,8 @@ class GpuBackend implements Backend<StagedFrame> {
     slot.recorded = key;
   }
 }
+
+function ignore(): void {}
 
 /** Opens a back end, which takes over the reference to the device even if this fails. */
 export async function openGpuBackend(setup: GpuSetup): Promise<Backend> {
