@@ -145,8 +145,7 @@ void Estimator::estimate(Pyramid& first, Pyramid& second, const Request& request
   state.allocate();
   state.rowThreads.obey(request.cancelled);
   state.seeds.begin(request);
-  Pyramid::complete(first, second, directions == 2 || state.plan.stages[state.plan.finest].findsOcclusions(),
-                    state.rowThreads);
+  Pyramid::complete(first, second, directions == 2 || state.plan.stages[state.plan.finest].thorough, state.rowThreads);
 
   const LevelSolver* above = nullptr;
   for (LevelSolver& solver : state.solvers) {

@@ -22,7 +22,7 @@ using Image = View<uint16_t>;
 constexpr int kGrayUnit = 64;
 constexpr int kImageMargin = 4;
 
-// The image that motions lead into. Above level 0 it has twice the pixels each way, to interpolate in without aliasing.
+// The image that motions lead into. It may have twice the pixels each way, to interpolate in without aliasing or blur.
 struct Target {
   Image image;
   int scale = 1;
@@ -32,6 +32,12 @@ struct Target {
 struct Halves {
   Image blurred;  // Optional.
   Image half;
+};
+
+// An image lightly blurred, and then that with a pixel interpolated between every two.
+struct Doubles {
+  Image blurred;
+  Image doubled;
 };
 
 // For each pixel, four bytes: the direction of its gradient, and of the gradient below it.
@@ -48,21 +54,41 @@ constexpr int kFieldMargin = 4;
 
 // The constants that depend on the level of effort. A finer and more exact field can bear sharper edges.
 struct Tuning {
-  // Matching: a factor on the price of straying, and whether to guard against matches that slide along an edge.
+  // Matching: a factor on the price of straying, and whether to guard against matches that slide along an edge or
+  // leap by a period.
   float strayPrice = 1;
-  bool guardsEdges = false;
+  bool guardsMatches = false;
+  // A match's confidence starts at this sharpness, and grows with it at this rate.
+  float leastSharpness = 0.09F;
+  float sharpnessGain = 2.5F;
   // The fit: the weight that survives a step between like patches, and what halves it: a contrast in gray levels, or a
   // step in the prior in pixels. The last counts up to a cap.
   float decay = 0.83F;
   float halvingContrast = 33;
   float halvingStep = 2.5F;
   float strongestStep = 4;
-  // Selection: whether a cell keeps a motion that matches well even where no match is trusted.
+  // Selection: how far a match or the fit must be from a cell's motion to be tried. The refinement is more exact than
+  // either, so smaller steps are left to it.
+  float distinctMatch = 0.9F;
+  float distinctFit = 0.25F;
+  // Whether a cell keeps a motion that matches well even where no match is trusted.
   bool keepsGoodPrior = false;
   // Refinement: the change of motion per pixel below which its penalty is quadratic, and the contrast in gray levels at
   // which smoothing starts to give way.
   float smoothSlope = 0.14F;
   float edgeContrast = 10;
+  float overRelaxation = 1.8F;
+};
+
+// How a rigid scene moves between the frames. In homogeneous coordinates, a point x leads to somewhere on the line
+// fundamental * x. That place is homography * x + parallax * epipole, where only the parallax depends on depth.
+struct EpipolarGeometry {
+  float strength = 0;  // From 0, if the scene is not rigid, to 1.
+  Motion centre;       // The origin of those coordinates and their unit, in pixels of the level.
+  float unit = 1;
+  float fundamental[3][3] = {};
+  float homography[3][3] = {};
+  float epipole[3] = {};
 };
 
 // A pass of matching hands motion from row to row within bands of this many, which are never split between threads.
@@ -83,6 +109,7 @@ struct MatchJob {
   int reach = 1;  // How far to the side a patch looks for motions to try, up to kFieldMargin.
   Field result;
   View<float> confidence;  // From 0 to 1. Only the last pass has it, and then finds fractions of a pixel.
+  EpipolarGeometry epipolar;
   Tuning tuning;
 };
 
@@ -93,11 +120,27 @@ struct FitJob {
   Field prior;
   Field matches;
   Field opposite;
-  View<float> trust;      // The matches' confidence, which is cut down to what they deserve.
-  View<float> downDecay;  // Scratch, as are the terms.
+  View<float> trust;  // The matches' confidence, which is cut down to what they deserve.
+  View<float>
+      downDecay;  // Scratch, as are the terms. The first of them is left with the weight in reach of each patch.
   View<float> columnTerms[kColumnTerms];
   Field result;
+  EpipolarGeometry epipolar;
   Tuning tuning;
+  bool ofParallax =
+      false;  // The matches are parallaxes: their trust is final, and the prior does not fill in for them.
+};
+
+// Turns matches into parallaxes, and a fit to those back into motions.
+struct ParallaxJob {
+  EpipolarGeometry epipolar;
+  Field matches;
+  View<float> trust;
+  Field parallax;  // The parallax as x, and the distance from the epipolar line as y.
+  View<float> parallaxTrust;
+  View<float> parallaxWeight;  // The weights in reach, as each of the two fits left them.
+  View<float> fitWeight;
+  Field fit;  // The fit to the matches themselves. The other replaces it where the scene is rigid.
 };
 
 // Gives each 2x2 cell the best of its prior, the trusted matches around it and the fit.
@@ -105,11 +148,13 @@ struct SelectJob {
   Features first;
   Features second;
   Field prior;
+  View<float> priorVisibility;  // Optional.
   Field matches;
   Field fit;
   View<float> trust;
   Field result;
   View<float> support;  // From 0 to 1: how much trust is near each cell.
+  EpipolarGeometry epipolar;
   Tuning tuning;
 };
 
@@ -151,12 +196,21 @@ struct RefineJob {
   bool startIsCells = false;
   View<float> support;
   View<float> visibility;  // Optional.
+  EpipolarGeometry epipolar;
   Tuning tuning;
   int iterations = 0;
   float smoothness = 0;
   float noise = 0;         // In gray levels.
   Field result;            // Optional.
   float* pairs = nullptr;  // Optional: the result as unpadded x, y pairs, times `pairScale`.
+  float pairScale = 1;
+};
+
+struct DenoiseJob {
+  Field flow;
+  int spacing = 0;  // Of the neighbours, in pixels; up to 8.
+  Field result;
+  float* pairs = nullptr;  // Optional: in place of `result`, unpadded x, y pairs times `pairScale`.
   float pairScale = 1;
 };
 
@@ -190,15 +244,19 @@ struct Kernels {
   void (*halveGrayRows)(const uint8_t* upper, const uint8_t* lower, int width, uint8_t* out);
   void (*halveGray)(const View<uint8_t>& gray, const Halves& result, Rows rows, void* scratch);
   void (*halve)(const Image& image, const Halves& result, Rows rows, void* scratch);
+  void (*doubleImage)(const Image& image, const Doubles& result, Rows rows, void* scratch);
   void (*describe)(const Image& image, const Features& features, Rows rows, void* scratch);
   void (*match)(const MatchJob& job, Rows rows);
   void (*sumColumns)(const FitJob& job, Rows columns, void* scratch);
   void (*fitRows)(const FitJob& job, Rows rows, void* scratch);
+  void (*toParallax)(const ParallaxJob& job, Rows rows);
+  void (*fromParallax)(const ParallaxJob& job, Rows rows);
   void (*select)(const SelectJob& job, Rows rows);
   void (*median)(const MedianJob& job, Rows rows);
   void (*visibility)(const VisibilityJob& job, Rows rows);
   void (*weightedMedian)(const WeightedMedianJob& job, Rows rows);
   void (*refine)(const RefineJob& job, Rows rows, void* scratch);
+  void (*denoise)(const DenoiseJob& job, Rows rows);
   void (*compareBlocks)(const BlockJob& job);
   void (*cost)(const CostJob& job, Rows rows);
   void (*upsample)(const UpsampleJob& job, Rows rows, void* scratch);

@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "cpu/epipolar.h"
 #include "cpu/noise.h"
 
 namespace vkof::cpu {
@@ -53,12 +54,15 @@ void LevelSolver::allocate(int selecting, int refining) {
     for (Plane<float>& term : way.columnTerms) term = {way.trust.width, way.trust.height};
     way.support = {divideUp(stage_.width, 2), divideUp(stage_.height, 2)};
     for (FieldPlanes* field : {&way.selected, &way.cells}) *field = {way.support.width, way.support.height};
+    if (!stage_.thorough) continue;
+    way.parallax = {way.trust.width, way.trust.height};
+    for (Plane<float>* plane : {&way.parallaxTrust, &way.parallaxWeight}) *plane = {way.trust.width, way.trust.height};
   }
   for (; canRefine_ < refining; ++canRefine_) {
     Direction& way = ways_[canRefine_];
     if (stage_.warps > 1 || levelsBelow_ > 0) way.flow = {stage_.width, stage_.height};
     if (stage_.warps > 1) way.smoothed = {stage_.width, stage_.height};
-    if (stage_.findsOcclusions()) way.visibility = {stage_.width, stage_.height};
+    if (stage_.thorough) way.visibility = {stage_.width, stage_.height};
   }
 }
 
@@ -70,14 +74,17 @@ void LevelSolver::solve(const BothWays<Pyramid*>& frames, const LevelSolver* abo
                         const BothWays<float*>& pairs) {
   // Unless it finds occlusions, the finest level only matches in a direction that is not wanted, and for that the cells
   // above it are enough.
-  const int selecting = levelsBelow_ > 0 || stage_.findsOcclusions() ? 2 : directions;
-  const int refining = levelsBelow_ > 1 || stage_.findsOcclusions() ? 2 : directions;
+  const int selecting = levelsBelow_ > 0 || stage_.thorough ? 2 : directions;
+  const int refining = levelsBelow_ > 1 || stage_.thorough ? 2 : directions;
   allocate(selecting, refining);
   frames_ = frames;
   above_ = above;
   if (above == nullptr) seeds.sow(ways_[0].firstGuess, ways_[1].firstGuess, 2 << level_, 2 << level_, 0);
   if (seeds.hasAny()) {
     seeds.sow(ways_[0].seeds, ways_[1].seeds, 4 << level_, 1 << level_, std::numeric_limits<float>::quiet_NaN());
+  }
+  for (int direction = 0; stage_.thorough && above != nullptr && direction < 2; ++direction) {
+    ways_[direction].epipolar = fitEpipolarGeometry(above->ways_[direction].flow, above->ways_[direction].trust);
   }
   match(seeds);
   fit(selecting);
@@ -88,6 +95,7 @@ void LevelSolver::solve(const BothWays<Pyramid*>& frames, const LevelSolver* abo
         estimateNoise(frames[direction]->towards(*frames[1 - direction], level_), ways_[direction].cells);
   }
   refine(refining, directions, pairs);
+  if (stage_.thorough && levelsBelow_ == 0) denoise(directions, pairs);
 }
 
 void LevelSolver::match(const Seeds& seeds) {
@@ -108,6 +116,7 @@ void LevelSolver::match(const Seeds& seeds) {
         job.reach = pass % 2 == 1 ? 2 : kFieldMargin;
       }
       job.result = way.spareMatches;
+      job.epipolar = way.epipolar;
       job.tuning = stage_.tuning;
       if (pass == stage_.passes - 1) job.confidence = way.trust;
       kernels_.match(job, rows);
@@ -125,21 +134,47 @@ void LevelSolver::fit(int directions) {
                        ways_[1 - direction].matches,      way.trust,        way.downDecay};
     std::copy(way.columnTerms.begin(), way.columnTerms.end(), jobs[direction].columnTerms);
     jobs[direction].result = way.spareMatches;
+    jobs[direction].epipolar = way.epipolar;
     jobs[direction].tuning = stage_.tuning;
   }
-  rowThreads_.share(directions, ways_[0].trust.width, 2 * kMostLanes, [&](int direction, Rows columns, void* scratch) {
-    kernels_.sumColumns(jobs[direction], columns, scratch);
+  runFits(jobs.data(), directions);
+  for (int direction = 0; direction < directions; ++direction) {
+    if (ways_[direction].epipolar.strength > 0) fitParallax(direction, jobs[direction]);
+  }
+}
+
+// `job` has just made the fit to the matches themselves.
+void LevelSolver::fitParallax(int direction, FitJob job) {
+  const Direction& way = ways_[direction];
+  const ParallaxJob parallax{way.epipolar,      way.matches,        way.trust,          way.parallax,
+                             way.parallaxTrust, way.parallaxWeight, job.columnTerms[0], job.result};
+  job.ofParallax = true;
+  job.matches = job.result = way.parallax;
+  job.trust = way.parallaxTrust;
+  job.columnTerms[0] = way.parallaxWeight;
+  rowThreads_.share(1, way.trust.height, kFewestCellRows,
+                    [&](int, Rows rows, void*) { kernels_.toParallax(parallax, rows); });
+  runFits(&job, 1);
+  rowThreads_.share(1, way.trust.height, kFewestCellRows,
+                    [&](int, Rows rows, void*) { kernels_.fromParallax(parallax, rows); });
+}
+
+void LevelSolver::runFits(const FitJob* jobs, int count) {
+  rowThreads_.share(count, ways_[0].trust.width, 2 * kMostLanes, [&](int index, Rows columns, void* scratch) {
+    kernels_.sumColumns(jobs[index], columns, scratch);
   });
-  rowThreads_.share(directions, ways_[0].trust.height, kMostLanes,
-                    [&](int direction, Rows rows, void* scratch) { kernels_.fitRows(jobs[direction], rows, scratch); });
+  rowThreads_.share(count, ways_[0].trust.height, kMostLanes,
+                    [&](int index, Rows rows, void* scratch) { kernels_.fitRows(jobs[index], rows, scratch); });
 }
 
 void LevelSolver::select(int directions) {
   const int height = ways_[0].support.height;
   rowThreads_.share(directions, height, kFewestCellRows, [&](int direction, Rows rows, void*) {
     const Direction& way = ways_[direction];
-    kernels_.select({features(direction), features(1 - direction), prior(direction), way.matches, way.spareMatches,
-                     way.trust, way.selected, way.support, stage_.tuning},
+    View<float> visibility;
+    if (above_ != nullptr) visibility = above_->ways_[direction].visibility;
+    kernels_.select({features(direction), features(1 - direction), prior(direction), visibility, way.matches,
+                     way.spareMatches, way.trust, way.selected, way.support, way.epipolar, stage_.tuning},
                     rows);
   });
   rowThreads_.share(directions, height, kFewestCellRows, [&](int direction, Rows rows, void*) {
@@ -153,14 +188,15 @@ void LevelSolver::filter(int refined, int wanted) {
     kernels_.median({ways_[direction].flow, ways_[direction].smoothed}, rows);
   };
   rowThreads_.share(refined, stage_.height, kFewestCellRows, median);
-  if (!stage_.findsOcclusions()) return;
+  if (!stage_.thorough) return;
   rowThreads_.share(wanted, stage_.height, kFewestCellRows, [&](int direction, Rows rows, void*) {
     kernels_.visibility({ways_[direction].smoothed, ways_[1 - direction].smoothed, ways_[direction].visibility}, rows);
   });
   rowThreads_.share(wanted, stage_.height, kFewestCellRows, [&](int direction, Rows rows, void*) {
     const Direction& way = ways_[direction];
     kernels_.weightedMedian(
-        {frames_[direction]->image(level_), way.smoothed, way.visibility, stage_.medianSpacing, way.flow}, rows);
+        {frames_[direction]->imageToRefine(level_), way.smoothed, way.visibility, stage_.medianSpacing, way.flow},
+        rows);
   });
   // Its sparse samples leave specks.
   rowThreads_.share(wanted, stage_.height, kFewestCellRows, median);
@@ -174,17 +210,18 @@ void LevelSolver::refine(int directions, int wanted, const BothWays<float*>& pai
     rowThreads_.share(refining, stage_.height, kFewestRefineRows, [&](int direction, Rows rows, void* scratch) {
       const Direction& way = ways_[direction];
       RefineJob job;
-      job.first = frames_[direction]->image(level_);
-      job.second = frames_[1 - direction]->target(level_);
+      job.first = frames_[direction]->imageToRefine(level_);
+      job.second = frames_[1 - direction]->targetToRefine(level_);
       job.start = warp == 0 ? way.cells : way.smoothed;
       job.startIsCells = warp == 0;
       job.support = way.support;
       if (warp > 0) job.visibility = way.visibility;
+      job.epipolar = way.epipolar;
       job.tuning = stage_.tuning;
       job.iterations = stage_.iterations;
       job.smoothness = stage_.smoothness;
-      job.noise = excessNoise(way.noise, level_);
-      if (isLast) {
+      job.noise = excessNoise(way.noise * frames_[direction]->noiseLeftToRefine(level_), level_);
+      if (isLast && !stage_.thorough) {
         job.pairs = pairs[direction];
         job.pairScale = static_cast<float>(1 << level_);
       } else {
@@ -192,6 +229,19 @@ void LevelSolver::refine(int directions, int wanted, const BothWays<float*>& pai
       }
       kernels_.refine(job, rows, scratch);
     });
+  }
+}
+
+// From `flow` to `pairs`, in three passes whose reaches add up to a smooth kernel.
+void LevelSolver::denoise(int directions, const BothWays<float*>& pairs) {
+  for (const int spacing : {8, 4, 2}) {
+    rowThreads_.share(directions, stage_.height, kFewestCellRows, [&](int direction, Rows rows, void*) {
+      const Direction& way = ways_[direction];
+      kernels_.denoise(
+          {way.flow, spacing, way.smoothed, spacing == 2 ? pairs[direction] : nullptr, static_cast<float>(1 << level_)},
+          rows);
+    });
+    for (Direction& way : ways_) std::swap(way.flow, way.smoothed);
   }
 }
 

@@ -44,10 +44,13 @@ class LevelSolver {
  private:
   struct Direction {
     float noise = 0;
+    EpipolarGeometry epipolar;
     // One item a patch.
     FieldPlanes seeds, matches, spareMatches;
     Plane<float> trust, downDecay;
     std::array<Plane<float>, kColumnTerms> columnTerms;
+    FieldPlanes parallax;
+    Plane<float> parallaxTrust, parallaxWeight;
     // One item a cell.
     FieldPlanes firstGuess, selected, cells;
     Plane<float> support;
@@ -60,10 +63,13 @@ class LevelSolver {
   void allocate(int selecting, int refining);
   void match(const Seeds& seeds);
   void fit(int directions);
+  void fitParallax(int direction, FitJob job);
+  void runFits(const FitJob* jobs, int count);
   void select(int directions);
   void filter(int refined, int wanted);
   // Only the first `wanted` directions get the finest level's last warp.
   void refine(int directions, int wanted, const BothWays<float*>& pairs);
+  void denoise(int directions, const BothWays<float*>& pairs);
 
   [[nodiscard]] Field prior(int direction) const;
   [[nodiscard]] const Features& features(int frame) const { return frames_[frame]->features(level_); }

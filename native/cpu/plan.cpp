@@ -15,20 +15,25 @@ struct Recipe {
   Tuning tuning;
 };
 
-constexpr Tuning kSlowTuning{.strayPrice = 0.72F,
-                             .guardsEdges = true,
-                             .decay = 0.86F,
-                             .halvingContrast = 12,
-                             .halvingStep = 1.2F,
-                             .strongestStep = 8,
+constexpr Tuning kSlowTuning{.strayPrice = 0.29F,
+                             .guardsMatches = true,
+                             .leastSharpness = 0.038F,
+                             .sharpnessGain = 5.4F,
+                             .decay = 0.89F,
+                             .halvingContrast = 11,
+                             .halvingStep = 1.3F,
+                             .strongestStep = 12,
+                             .distinctMatch = 0.52F,
+                             .distinctFit = 0.42F,
                              .keepsGoodPrior = true,
-                             .smoothSlope = 0.05F,
-                             .edgeContrast = 6};
+                             .smoothSlope = 0.026F,
+                             .edgeContrast = 2.1F,
+                             .overRelaxation = 1.9F};
 
 // In the order of Level.
 constexpr Recipe kRecipes[] = {
     {{0, 0, 0, 1},
-     {{3, 0, 2, 6, 0.8F, 5}, {5, 12, 2, 4, 0.8F, 4}, {6, 12, 2, 4, 0.8F, 2}, {6, 8, 3, 4, 0.8F, 2}},
+     {{3, 0, 2, 7, 0.45F, 5}, {4, 12, 3, 6, 0.9F, 4}, {5, 16, 3, 6, 0.6F, 3}, {5, 14, 4, 6, 0.8F, 2}},
      kSlowTuning},
     {{0, 1, 1, 2}, {{2, 0, 1, 4, 0.7F}, {3, 0, 1, 3, 1.2F}, {3, 6, 2, 4, 1.2F}, {3, 4, 2, 4, 1.2F}}},
     {{1, 1, 2, 2}, {{2, 0, 1, 4, 0.7F}, {2, 0, 1, 3, 1.2F}, {3, 4, 1, 3, 1.2F}, {3, 4, 2, 3, 1.2F}}},
@@ -70,7 +75,7 @@ Plan makePlan(const Settings& settings) {
     Effort effort = recipe.efforts[std::clamp(level - plan.finest, 0, 3)];
     if (level >= kFirstSearched) effort.radius = std::max(effort.radius, kLeastRadius);
     plan.stages.push_back({level == top ? atTop(effort, level) : effort, side(settings.width, level),
-                           side(settings.height, level), recipe.tuning});
+                           side(settings.height, level), recipe.tuning, settings.level == Level::slow});
   }
   return plan;
 }

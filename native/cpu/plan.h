@@ -13,9 +13,7 @@ struct Effort {
   int warps = 0;
   int iterations = 0;  // For each warp.
   float smoothness = 0;
-  int medianSpacing = 0;  // Of the weighted median between warps. With 0 there is none.
-
-  [[nodiscard]] bool findsOcclusions() const { return medianSpacing > 0; }
+  int medianSpacing = 0;  // Of the weighted median between warps, if the stage is thorough.
 };
 
 // The work at one level of the pyramid. Level n has 1 / 2^n of the frame's width and height, rounded up.
@@ -23,6 +21,8 @@ struct Stage : Effort {
   int width = 0;
   int height = 0;
   Tuning tuning;
+  // Whether it finds occlusions and the epipolar geometry, and filters the flow. That takes at least two warps.
+  bool thorough = false;
 };
 
 struct Plan {

@@ -65,6 +65,10 @@ void Pyramid::allocate(State wanted) {
     if (layer.image.data == nullptr) layer.image = Plane<uint16_t>(stage.width, stage.height);
     if (layer.blurred.data == nullptr && blurs) layer.blurred = Plane<uint16_t>(2 * stage.width, 2 * stage.height);
     if (layer.features.data == nullptr) layer.features = makeFeatures(stage);
+    if (doubledFrame_.data == nullptr && isDoubled(level)) {
+      blurredFrame_ = Plane<uint16_t>(stage.width, stage.height);
+      doubledFrame_ = Plane<uint16_t>(2 * stage.width, 2 * stage.height);
+    }
   }
 }
 
@@ -101,6 +105,10 @@ void Pyramid::complete(Pyramid& first, Pyramid& second, bool bothWays, RowThread
     rowThreads.share(parts, stage.height, fewestRows, [&](int part, Rows rows, void* scratch) {
       const Pyramid& pyramid = *tasks[part].pyramid;
       pyramid.kernels_.describe(pyramid.image(level), pyramid.features(level), rows, scratch);
+      if (pyramid.isDoubled(level)) {
+        pyramid.kernels_.doubleImage(pyramid.image(level), {pyramid.blurredFrame_, pyramid.doubledFrame_}, rows,
+                                     scratch);
+      }
     });
   }
   if (rowThreads.cancelled()) return;

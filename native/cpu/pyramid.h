@@ -23,6 +23,13 @@ class Pyramid {
   [[nodiscard]] Target target(int level) const {
     return level > 0 ? Target{levels_[level].blurred, 2} : Target{image(0), 1};
   }
+  // The same, unless the frame has been doubled. The raw frame's noise and aliasing, and the blur of interpolating in
+  // it linearly, would all bias the fractions of a pixel.
+  [[nodiscard]] Image imageToRefine(int level) const { return isDoubled(level) ? blurredFrame_ : image(level); }
+  [[nodiscard]] Target targetToRefine(int level) const {
+    return isDoubled(level) ? Target{doubledFrame_, 2} : target(level);
+  }
+  [[nodiscard]] float noiseLeftToRefine(int level) const { return isDoubled(level) ? 0.375F : 1; }
   [[nodiscard]] LevelPair towards(const Pyramid& second, int level) const {
     return {image(level), second.target(level), level, kernels_};
   }
@@ -38,6 +45,7 @@ class Pyramid {
     Plane<uint32_t> features;
   };
 
+  [[nodiscard]] bool isDoubled(int level) const { return level == 0 && plan_.stages[0].thorough; }
   void loadRow(const FrameView& frame, int y, uint8_t* scratch) const;
   void allocate(State wanted);
   void halve(int level, State wanted, Rows rows, void* scratch) const;
@@ -45,6 +53,8 @@ class Pyramid {
   const Plan plan_;
   const Kernels& kernels_;
   Plane<uint8_t> gray_;
+  Plane<uint16_t> blurredFrame_;
+  Plane<uint16_t> doubledFrame_;
   std::vector<Layer> levels_;
   State state_ = State::loaded;
 };

@@ -95,7 +95,7 @@ void sumColumns(const FitJob& job, Rows columns, void* scratch) {
     ColumnSums* sums = running;
     for (int column = columns.begin; column < columns.end; column += kLanes, ++sums) {
       prefetchForSums(job, column, row);
-      const Floats trust = checkedTrust(job, column, row);
+      const Floats trust = job.ofParallax ? load(job.trust.row(row) + column) : checkedTrust(job, column, row);
       store(job.trust.row(row) + column, trust);
       const Floats above[] = {sums->w.of[0], sums->w.of[1], sums->w.of[2], sums->u.of[0],
                               sums->u.of[1], sums->v.of[0], sums->v.of[1]};
@@ -221,6 +221,7 @@ void fitRows(const FitJob& job, Rows rows, void* scratch) {
     writeColumns(columns, sumW, top, totals);
     writeColumns(columns, sumU, top, job.result.x);
     writeColumns(columns, sumV, top, job.result.y);
+    if (job.ofParallax) continue;
     for (int row = top; row < top + kLanes && row < rows.end; ++row) {
       for (int x = 0; x < width; x += kLanes) {
         const Motions fit = load(job.result, x, row);

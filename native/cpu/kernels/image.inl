@@ -77,6 +77,38 @@ void halve(const View<Pixel>& image, const Halves& result, Rows rows, void* scra
   }
 }
 
+// The taps [1 2 1], and a cubic interpolation halfway between two results of those. Both sum to 128.
+VKOF_INLINE int32_t blurredAt(int32_t before, int32_t own, int32_t after) { return (before + 2 * own + after) * 32; }
+VKOF_INLINE int32_t blurredBetween(int32_t inner, int32_t middle, int32_t outer) {
+  return inner * 54 + middle * 13 - outer * 3;
+}
+
+void doubleRow(const int32_t* __restrict in, ptrdiff_t width, uint16_t* __restrict out) {
+  const auto scaled = [](int32_t sum) { return static_cast<uint16_t>((sum < 0 ? 0 : sum + (1 << 13)) >> 14); };
+  for (ptrdiff_t x = 0; x < width; ++x) {
+    out[2 * x] = scaled(blurredAt(in[x - 1], in[x], in[x + 1]));
+    out[2 * x + 1] = scaled(blurredBetween(in[x] + in[x + 1], in[x - 1] + in[x + 2], in[x - 2] + in[x + 3]));
+  }
+}
+
+void doubleImage(const Image& image, const Doubles& result, Rows rows, void* scratch) {
+  const ptrdiff_t width = image.width;
+  int32_t* __restrict column = static_cast<int32_t*>(scratch) + kImageMargin;
+  for (int y = rows.begin; y < rows.end; ++y) {
+    const uint16_t* in[6];
+    for (int tap = 0; tap < 6; ++tap) in[tap] = image.nearestRow(y - 2 + tap);
+    for (ptrdiff_t x = -2; x < width + 3; ++x) column[x] = blurredAt(in[1][x], in[2][x], in[3][x]);
+    uint16_t* whole = result.doubled.row(2 * y);
+    doubleRow(column, width, whole);
+    for (ptrdiff_t x = -2; x < width + 3; ++x) {
+      column[x] = blurredBetween(in[2][x] + in[3][x], in[1][x] + in[4][x], in[0][x] + in[5][x]);
+    }
+    doubleRow(column, width, result.doubled.row(2 * y + 1));
+    uint16_t* __restrict out = result.blurred.row(y);
+    for (ptrdiff_t x = 0; x < width; ++x) out[x] = whole[2 * x];
+  }
+}
+
 // A gradient scaled to about unit length, so that light and contrast drop out, as two bytes.
 VKOF_INLINE Ints direction(Floats dx, Floats dy) {
   constexpr float kNoise = 1.5F * kGrayUnit;

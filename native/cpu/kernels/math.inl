@@ -66,10 +66,19 @@ VKOF_INLINE Motions operator+(Motions a, Motions b) { return {a.x + b.x, a.y + b
 VKOF_INLINE Motions operator-(Motions a, Motions b) { return {a.x - b.x, a.y - b.y}; }
 VKOF_INLINE Motions operator*(Motions a, Floats scale) { return {a.x * scale, a.y * scale}; }
 VKOF_INLINE Motions nearest(Motions a) { return {nearest(a.x), nearest(a.y)}; }
+VKOF_INLINE Floats dot(Motions a, Motions b) { return a.x * b.x + a.y * b.y; }
 VKOF_INLINE Floats length(Motions a) { return abs(a.x) + abs(a.y); }
 VKOF_INLINE Motions select(Mask mask, Motions yes, Motions no) {
   return {select(mask, yes.x, no.x), select(mask, yes.y, no.y)};
 }
+
+// How far a place lies inside the frame, or less than 0 outside it. `last` is the frame's far corner.
+VKOF_INLINE Floats inset(Motions place, Motions last) {
+  return min(min(place.x, last.x - place.x), min(place.y, last.y - place.y));
+}
+
+// Along a row, down a column, and both diagonals.
+constexpr int kFourAxes[4][2] = {{1, 0}, {0, 1}, {1, 1}, {1, -1}};
 
 VKOF_INLINE Motions gather(const float* x, const float* y, Ints index) {
   Ints xs;

@@ -1,7 +1,7 @@
 // A pixel is visible in the second frame if the opposite flow leads back to it.
 void rateVisibility(const VisibilityJob& job, Rows rows) {
   // Visibility is whole up to this much disagreement, in pixels plus a share of the motion, and none from twice that.
-  constexpr float kMiss = 0.5F;
+  constexpr float kMiss = 0.35F;
   constexpr float kMissShare = 0.02F;
   const View<float>& grid = job.opposite.x;
   for (int y = rows.begin; y < rows.end; ++y) {

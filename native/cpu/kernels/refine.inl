@@ -25,7 +25,7 @@ class Refiner {
   void run(Rows band) {
     for (int y = band.begin - sweeps_ - 2; y < band.end + sweeps_; ++y) {
       if (exists(y + 1)) warp(y + 1);
-      if (exists(y) && y >= band.begin - sweeps_) linearise(y);
+      if (exists(y) && y >= band.begin - sweeps_) job_.epipolar.strength > 0 ? linearise<true>(y) : linearise<false>(y);
       for (int sweep = 0; sweep < sweeps_; ++sweep) {
         if (exists(y - sweep) && y - sweep > band.begin - sweeps_ + sweep) relax(y - sweep, (y & 1));
       }
@@ -60,7 +60,9 @@ class Refiner {
   static constexpr float kBendGain = 0.7F;
   // Ties a pixel to where it starts, so that every system can be solved.
   static constexpr float kDamping = 0.01F;
-  static constexpr float kOverRelaxation = 1.8F;
+  // The pull towards the epipolar line, and the distance from it in pixels at which half of that is left.
+  static constexpr float kLinePull = 0.15F;
+  static constexpr float kLineReach = 0.38F;
 
   [[nodiscard]] bool exists(int y) const { return y >= 0 && y < height_; }
   [[nodiscard]] int nearestRow(int y) const { return y < 0 ? 0 : y >= height_ ? height_ - 1 : y; }
@@ -162,7 +164,7 @@ class Refiner {
 
   // A hidden pixel has nothing to match. It keeps some weight, since a wrong motion makes a pixel seem hidden too.
   void discountHidden(const float* visibility, float* weights) const {
-    constexpr float kHidden = 0.1F;
+    constexpr float kHidden = 0.08F;
     for (int i = 0; i < pairs_; i += kLanes) {
       store(weights + i, load(weights + i) * max(evensAt(visibility + 2 * i), kHidden));
       store(weights + pitch_ + i, load(weights + pitch_ + i) * max(oddsAt(visibility + 2 * i), kHidden));
@@ -202,6 +204,7 @@ class Refiner {
   }
 
   // Solves each pixel's 2x2 system ahead, as a function of its neighbours' motions.
+  template <bool Rigid>
   void linearise(int y) const {
     link(y);
     float* own = terms(y);
@@ -215,6 +218,7 @@ class Refiner {
     const float* weights = samples(weight, y);
     const ptrdiff_t term = at(flowY);
     const Floats noise = job_.noise * job_.noise;
+    const Floats overRelaxation = job_.tuning.overRelaxation;
     const Floats faint = noise * kNoiseGain + kFaintSlope;
     for (int parity = 0; parity < 2; ++parity) {
       const int toLeft = slot(parity - 1) - slot(parity);
@@ -242,20 +246,33 @@ class Refiner {
         const Floats ofGray = roughInverseRoot(slope * (grayError + slope * kSmallResidual)) * (evidence * kGrayWeight);
         const Floats ofGradient = roughInverseRoot(bend * (gradientError + bend * kSmallResidual)) * evidence;
 
-        const Floats xx = ofGray * square(dx) + ofGradient * bendX + kDamping;
-        const Floats yy = ofGray * square(dy) + ofGradient * bendY + kDamping;
-        const Floats xy = ofGray * (dx * dy) + ofGradient * (dxy * (dxx + dyy));
-        const Floats pullX = ofGray * dt * dx + ofGradient * (dxx * dxt + dxy * dyt);
-        const Floats pullY = ofGray * dt * dy + ofGradient * (dxy * dxt + dyy * dyt);
+        Floats xx = ofGray * square(dx) + ofGradient * bendX + kDamping;
+        Floats yy = ofGray * square(dy) + ofGradient * bendY + kDamping;
+        Floats xy = ofGray * (dx * dy) + ofGradient * (dxy * (dxx + dyy));
+        Floats pullX = ofGray * dt * dx + ofGradient * (dxx * dxt + dxy * dyt);
+        Floats pullY = ofGray * dt * dy + ofGradient * (dxy * dxt + dyy * dyt);
 
         float* out = own + i;
+        const Motions flow{load(out), load(out + term)};
+        if constexpr (Rigid) {
+          const Floats x = countFrom(static_cast<int>(i) - parity * pitch_) * 2.0F + static_cast<float>(parity);
+          const EpipolarLines lines(job_.epipolar,
+                                    {x - job_.epipolar.centre.x, static_cast<float>(y) - job_.epipolar.centre.y});
+          const Floats off = lines.distance(flow);
+          const Motions pull = lines.normal() * (roughInverse(square(off * (1 / kLineReach)) + 1.0F) *
+                                                 (job_.epipolar.strength * kLinePull));
+          xx = xx + pull.x * lines.normal().x;
+          yy = yy + pull.y * lines.normal().y;
+          xy = xy + pull.x * lines.normal().y;
+          pullX = pullX + pull.x * off;
+          pullY = pullY + pull.y * off;
+        }
         const Floats links = load(out + linkRight * term) + load(out + linkRight * term + toLeft) +
                              load(out + linkDown * term) + load(linkUp + i);
-        const Floats scale = Floats(kOverRelaxation) / ((xx + links) * (yy + links) - square(xy));
+        const Floats scale = overRelaxation / ((xx + links) * (yy + links) - square(xy));
         const Floats gXX = (yy + links) * scale;
         const Floats gYY = (xx + links) * scale;
         const Floats gXY = xy * scale;
-        const Motions flow{load(out), load(out + term)};
         const Floats wantX = xx * flow.x + xy * flow.y - pullX;
         const Floats wantY = xy * flow.x + yy * flow.y - pullY;
         *next++ = {gXX, gXY, gYY, {gXX * wantX - gXY * wantY, gYY * wantY - gXY * wantX}};
@@ -274,13 +291,13 @@ class Refiner {
     const float* upLinks = above + at(linkDown);
     const float* downLinks = own + at(linkDown);
     const Update* next = updates(y, parity);
-    constexpr float kKeep = 1 - kOverRelaxation;
+    const Floats keep = 1 - job_.tuning.overRelaxation;
     for (ptrdiff_t i = 0, count = pairs_; i < count; i += kLanes, ++next) {
       const auto flow = [&](const float* row) { return Motions{load(row + i), load(row + toY + i)}; };
       const Motions sum = (flow(left) * load(leftLinks + i) + flow(left + 1) * load(rightLinks + i)) +
                           (flow(above) * load(upLinks + i) + flow(below) * load(downLinks + i));
       const Motions pull{next->xx * sum.x - next->xy * sum.y, next->yy * sum.y - next->xy * sum.x};
-      const Motions relaxed = flow(own) * kKeep + next->offset + pull;
+      const Motions relaxed = flow(own) * keep + next->offset + pull;
       store(own + i, relaxed.x);
       store(own + toY + i, relaxed.y);
     }

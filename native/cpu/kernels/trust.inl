@@ -39,14 +39,22 @@ VKOF_INLINE Floats clearOfEdge(const Image& image, Motions source, Motions targe
   constexpr float kOnEdge = 0.3F;
   constexpr float kLeast = 0.2F;
   const Motions last{static_cast<float>(image.width) / 4 - 1, static_cast<float>(image.height) / 4 - 1};
-  const auto inset = [&](Motions place) { return min(min(place.x, last.x - place.x), min(place.y, last.y - place.y)); };
-  return clamp(min(inset(source), inset(target)) + kOnEdge, kLeast, 1.0F);
+  return clamp(min(inset(source, last), inset(target, last)) + kOnEdge, kLeast, 1.0F);
+}
+
+// Whether it moves as a rigid scene allows. Objects may move by themselves, so they keep some trust.
+VKOF_INLINE Floats fitsScene(const EpipolarGeometry& geometry, Motions motion, int column, int row) {
+  constexpr float kMostLoss = 0.34F;
+  constexpr float kLineReach = 1.6F;
+  const Floats off = abs(EpipolarLines(geometry, centresOfSquares<4>(geometry, column, row)).distance(motion));
+  return Floats(1.0F) - min(off * (1 / kLineReach), 1.0F) * (geometry.strength * kMostLoss);
 }
 
 VKOF_INLINE Floats checkedTrust(const FitJob& job, int column, int row) {
   const Motions motion = load(job.matches, column, row);
   const Motions source{countFrom(column), static_cast<float>(row)};
   const Motions target = source + motion * 0.25F;
-  return load(job.trust.row(row) + column) * leadsBack(job.opposite, motion, target) *
-         (hasCompany(job.matches, motion, column, row) * clearOfEdge(job.image, source, target));
+  const Floats trust = load(job.trust.row(row) + column) * leadsBack(job.opposite, motion, target) *
+                       (hasCompany(job.matches, motion, column, row) * clearOfEdge(job.image, source, target));
+  return job.epipolar.strength > 0 ? trust * fitsScene(job.epipolar, motion, column, row) : trust;
 }

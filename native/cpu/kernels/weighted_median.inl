@@ -66,25 +66,27 @@ class WeightedMedian {
 
   // A median would only add steps to a flow that changes evenly.
   [[nodiscard]] VKOF_INLINE Mask isNearEdge() const {
-    constexpr float kLeastBend = 1.2F;
-    constexpr int kAxes[4][2] = {{1, 0}, {0, 1}, {1, 1}, {1, -1}};
+    constexpr float kLeastBend = 0.9F;
     const int reach = 2 * job_.spacing;
     Floats bend = 0.0F;
-    for (const auto& axis : kAxes) {
+    for (const auto& axis : kFourAxes) {
       const int right = axis[0] * reach;
       const int down = axis[1] * reach;
       if (y_ < std::abs(down) || y_ + std::abs(down) >= job_.image.height) continue;
       const Floats own = length(motionAt(right, down) + motionAt(-right, -down) - own_ * 2.0F);
       bend = max(bend, select(isInside(right), select(isInside(-right), own, 0.0F), 0.0F));
     }
-    return Floats(kLeastBend) < bend;
+    // What leaves the frame is hidden, so it would take the motion of the pixels further in and lose its slope.
+    const Motions last{static_cast<float>(job_.image.width - 1), static_cast<float>(job_.image.height - 1)};
+    const Mask leaves = inset(Motions{countFrom(x_), static_cast<float>(y_)} + own_, last) < 0.0F;
+    return Floats(kLeastBend) < select(leaves, 0.0F, bend);
   }
 
   [[nodiscard]] Motions median() const {
     // The difference of gray at which a sample counts for a quarter, what a hidden one counts for, and how
     // its weight falls with the square of its distance in samples.
-    constexpr float kContrast = 10 * kGrayUnit;
-    constexpr float kHidden = 0.05F;
+    constexpr float kContrast = 8 * kGrayUnit;
+    constexpr float kHidden = 0.04F;
     constexpr float kNear = 0.1F;
     const Floats gray = grayAt(job_.image, x_, y_);
     Floats xs[kMedianSamples];
