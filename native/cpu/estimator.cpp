@@ -45,14 +45,15 @@ struct Estimator::State {
         plan(makePlan(given)),
         kernels(bestKernels()),
         rowThreads(given.threads, kPollBetweenSteps),
-        seeds(given) {}
+        seeds(given),
+        arena(given.width, given.height) {}
 
   // Left to the first pair, so that it happens on the thread that estimates.
   void allocate() {
     rowThreads.reserveScratch(scratchBytes(settings.width, 0));
     solvers.reserve(plan.stages.size());
     for (int level = plan.top() - static_cast<int>(solvers.size()); level >= plan.finest; --level) {
-      solvers.emplace_back(plan, level, kernels, rowThreads);
+      solvers.emplace_back(plan, level, kernels, rowThreads, arena);
     }
   }
 
@@ -115,6 +116,7 @@ struct Estimator::State {
   std::mutex threadsInUse;
   RowThreads loader{1};  // Loads frames while the other threads are busy.
   Seeds seeds;
+  Arena arena;
   std::vector<LevelSolver> solvers;  // The top level first.
   BothWays<std::vector<float>> solved;
 };

@@ -30,18 +30,19 @@ float excessNoise(float noise, int level) {
 
 }  // namespace
 
-LevelSolver::LevelSolver(const Plan& plan, int level, const Kernels& kernels, RowThreads& rowThreads)
+LevelSolver::LevelSolver(const Plan& plan, int level, const Kernels& kernels, RowThreads& rowThreads, Arena& arena)
     : stage_(plan.stages[level]),
       level_(level),
       levelsBelow_(level - plan.finest),
       kernels_(kernels),
-      rowThreads_(rowThreads) {
+      rowThreads_(rowThreads),
+      arena_(arena) {
   const int columns = divideUp(stage_.width, 4);
   const int rows = divideUp(stage_.height, 4);
   for (Direction& way : ways_) {
-    for (FieldPlanes* field : {&way.seeds, &way.matches, &way.spareMatches}) *field = {columns, rows};
-    way.trust = {columns, rows};
-    if (level == plan.top()) way.firstGuess = {divideUp(stage_.width, 2), divideUp(stage_.height, 2)};
+    for (Field* field : {&way.seeds, &way.matches, &way.spareMatches}) *field = arena_.field(columns, rows);
+    way.trust = arena_.plane<float>(columns, rows);
+    if (level == plan.top()) way.firstGuess = arena_.field(divideUp(stage_.width, 2), divideUp(stage_.height, 2));
   }
   rowThreads.reserveScratch(scratchBytes(stage_.width, stage_.iterations));
 }
@@ -50,19 +51,20 @@ LevelSolver::LevelSolver(const Plan& plan, int level, const Kernels& kernels, Ro
 void LevelSolver::allocate(int selecting, int refining) {
   for (; canSelect_ < selecting; ++canSelect_) {
     Direction& way = ways_[canSelect_];
-    way.downDecay = {way.trust.width, way.trust.height};
-    for (Plane<float>& term : way.columnTerms) term = {way.trust.width, way.trust.height};
-    way.support = {divideUp(stage_.width, 2), divideUp(stage_.height, 2)};
-    for (FieldPlanes* field : {&way.selected, &way.cells}) *field = {way.support.width, way.support.height};
+    way.downDecay = arena_.plane<float>(way.trust.width, way.trust.height);
+    for (View<float>& term : way.columnTerms) term = arena_.plane<float>(way.trust.width, way.trust.height);
+    way.support = arena_.plane<float>(divideUp(stage_.width, 2), divideUp(stage_.height, 2));
+    for (Field* field : {&way.selected, &way.cells}) *field = arena_.field(way.support.width, way.support.height);
     if (!stage_.thorough) continue;
-    way.parallax = {way.trust.width, way.trust.height};
-    for (Plane<float>* plane : {&way.parallaxTrust, &way.parallaxWeight}) *plane = {way.trust.width, way.trust.height};
+    way.parallax = arena_.field(way.trust.width, way.trust.height);
+    for (View<float>* plane : {&way.parallaxTrust, &way.parallaxWeight})
+      *plane = arena_.plane<float>(way.trust.width, way.trust.height);
   }
   for (; canRefine_ < refining; ++canRefine_) {
     Direction& way = ways_[canRefine_];
-    if (stage_.warps > 1 || levelsBelow_ > 0) way.flow = {stage_.width, stage_.height};
-    if (stage_.warps > 1) way.smoothed = {stage_.width, stage_.height};
-    if (stage_.thorough) way.visibility = {stage_.width, stage_.height};
+    if (stage_.warps > 1 || levelsBelow_ > 0) way.flow = arena_.field(stage_.width, stage_.height);
+    if (stage_.warps > 1) way.smoothed = arena_.field(stage_.width, stage_.height);
+    if (stage_.thorough) way.visibility = arena_.plane<float>(stage_.width, stage_.height);
   }
 }
 
@@ -171,8 +173,7 @@ void LevelSolver::select(int directions) {
   const int height = ways_[0].support.height;
   rowThreads_.share(directions, height, kFewestCellRows, [&](int direction, Rows rows, void*) {
     const Direction& way = ways_[direction];
-    View<float> visibility;
-    if (above_ != nullptr) visibility = above_->ways_[direction].visibility;
+    const View<float> visibility = above_ != nullptr ? above_->ways_[direction].visibility : View<float>{};
     kernels_.select({features(direction), features(1 - direction), prior(direction), visibility, way.matches,
                      way.spareMatches, way.trust, way.selected, way.support, way.epipolar, stage_.tuning},
                     rows);

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "cpu/arena.h"
 #include "cpu/plan.h"
 #include "cpu/pyramid.h"
 #include "cpu/row_threads.h"
@@ -13,22 +14,11 @@ namespace vkof::cpu {
 template <typename T>
 using BothWays = std::array<T, 2>;
 
-struct FieldPlanes {
-  Plane<float> x;
-  Plane<float> y;
-
-  FieldPlanes() = default;
-  FieldPlanes(int width, int height) : x(width, height), y(width, height) {}
-
-  // Converts freely, as a Plane does to its View.
-  operator Field() const { return {x, y}; }
-};
-
 // Finds the flow at one level of the pyramid from that of the level above.
 class LevelSolver {
  public:
   // The finest level writes its flow to the caller's arrays, and keeps none for a level below.
-  LevelSolver(const Plan& plan, int level, const Kernels& kernels, RowThreads& rowThreads);
+  LevelSolver(const Plan& plan, int level, const Kernels& kernels, RowThreads& rowThreads, Arena& arena);
 
   // `above` is null at the top. `directions` counts those that the result is to have.
   // `pairs` is where the finest level puts the flow, as x, y pairs in frame pixels.
@@ -46,17 +36,17 @@ class LevelSolver {
     float noise = 0;
     EpipolarGeometry epipolar;
     // One item a patch.
-    FieldPlanes seeds, matches, spareMatches;
-    Plane<float> trust, downDecay;
-    std::array<Plane<float>, kColumnTerms> columnTerms;
-    FieldPlanes parallax;
-    Plane<float> parallaxTrust, parallaxWeight;
+    Field seeds, matches, spareMatches;
+    View<float> trust, downDecay;
+    std::array<View<float>, kColumnTerms> columnTerms;
+    Field parallax;
+    View<float> parallaxTrust, parallaxWeight;
     // One item a cell.
-    FieldPlanes firstGuess, selected, cells;
-    Plane<float> support;
+    Field firstGuess, selected, cells;
+    View<float> support;
     // One item a pixel.
-    FieldPlanes flow, smoothed;
-    Plane<float> visibility;
+    Field flow, smoothed;
+    View<float> visibility;
   };
 
   // The planes that these numbers of directions need beyond those for matching.
@@ -79,6 +69,7 @@ class LevelSolver {
   const int levelsBelow_;
   const Kernels& kernels_;
   RowThreads& rowThreads_;
+  Arena& arena_;
   BothWays<Direction> ways_;
   int canSelect_ = 0;
   int canRefine_ = 0;

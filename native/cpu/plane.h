@@ -50,24 +50,4 @@ class Block {
   size_t bytes_ = 0;
 };
 
-// A view that owns its items, with `margin` spare rows above and below.
-template <typename T>
-class Plane : public View<T> {
- public:
-  Plane() = default;
-  Plane(int columns, int rows, int margin = 0) {
-    constexpr int kLead = roundUp(kRowSlack, 32);
-    this->width = columns;
-    this->height = rows;
-    this->stride = roundUp(columns + kRowSlack + kMaxLeftMargin, 32);
-    block_ = Block((static_cast<size_t>(this->stride) * (rows + 2 * margin) + kLead) * sizeof(T));
-    this->data = block_.as<T>() + kLead + static_cast<size_t>(this->stride) * margin;
-  }
-
- private:
-  // What a kernel may keep to the left of a row without the slack of the row above running into it.
-  static constexpr int kMaxLeftMargin = 16;
-  Block block_;
-};
-
 }  // namespace vkof::cpu

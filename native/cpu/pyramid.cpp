@@ -11,8 +11,8 @@ namespace {
 // Below this many pixels, a band costs more to hand over than to compute.
 constexpr int kFewestPixels = 16384;
 
-Plane<uint32_t> makeFeatures(const Stage& stage) {
-  Plane<uint32_t> features(stage.width, stage.height, kFeatureMargin);
+Features makeFeatures(const Stage& stage, Arena& arena) {
+  const Features features = arena.plane<uint32_t>(stage.width, stage.height, kFeatureMargin);
   for (int step = 0; step < kFeatureMargin; ++step) {
     for (const int y : {-1 - step, stage.height + step}) {
       std::memset(features.row(y) - kFeatureMargin, kFeatureless,
@@ -26,12 +26,15 @@ Plane<uint32_t> makeFeatures(const Stage& stage) {
 
 // `load` keeps level 0 if that is the finest, and otherwise the level below the finest, in bytes.
 Pyramid::Pyramid(Plan plan, const Kernels& kernels)
-    : plan_(std::move(plan)), kernels_(kernels), levels_(plan_.stages.size()) {
+    : plan_(std::move(plan)),
+      kernels_(kernels),
+      arena_(plan_.stages[0].width, plan_.stages[0].height),
+      levels_(plan_.stages.size()) {
   const Stage& stage = plan_.stages[std::max(plan_.finest - 1, 0)];
   if (plan_.finest == 0) {
-    levels_[0].image = Plane<uint16_t>(stage.width, stage.height);
+    levels_[0].image = arena_.plane<uint16_t>(stage.width, stage.height);
   } else {
-    gray_ = Plane<uint8_t>(stage.width, stage.height);
+    gray_ = arena_.plane<uint8_t>(stage.width, stage.height);
   }
 }
 
@@ -62,12 +65,13 @@ void Pyramid::allocate(State wanted) {
     const Stage& stage = plan_.stages[level];
     Layer& layer = levels_[level];
     const bool blurs = level > 0 && (level > plan_.finest || wanted == State::target);
-    if (layer.image.data == nullptr) layer.image = Plane<uint16_t>(stage.width, stage.height);
-    if (layer.blurred.data == nullptr && blurs) layer.blurred = Plane<uint16_t>(2 * stage.width, 2 * stage.height);
-    if (layer.features.data == nullptr) layer.features = makeFeatures(stage);
+    if (layer.image.data == nullptr) layer.image = arena_.plane<uint16_t>(stage.width, stage.height);
+    if (layer.blurred.data == nullptr && blurs)
+      layer.blurred = arena_.plane<uint16_t>(2 * stage.width, 2 * stage.height);
+    if (layer.features.data == nullptr) layer.features = makeFeatures(stage, arena_);
     if (doubledFrame_.data == nullptr && isDoubled(level)) {
-      blurredFrame_ = Plane<uint16_t>(stage.width, stage.height);
-      doubledFrame_ = Plane<uint16_t>(2 * stage.width, 2 * stage.height);
+      blurredFrame_ = arena_.plane<uint16_t>(stage.width, stage.height);
+      doubledFrame_ = arena_.plane<uint16_t>(2 * stage.width, 2 * stage.height);
     }
   }
 }

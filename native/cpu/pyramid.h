@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "cpu/arena.h"
 #include "cpu/block_grid.h"
 #include "cpu/pixels.h"
 #include "cpu/plan.h"
@@ -40,9 +41,9 @@ class Pyramid {
   enum class State { loaded, source, target };
 
   struct Layer {
-    Plane<uint16_t> image;
-    Plane<uint16_t> blurred;
-    Plane<uint32_t> features;
+    Image image;
+    Image blurred;
+    Features features;
   };
 
   [[nodiscard]] bool isDoubled(int level) const { return level == 0 && plan_.stages[0].thorough; }
@@ -52,9 +53,10 @@ class Pyramid {
 
   const Plan plan_;
   const Kernels& kernels_;
-  Plane<uint8_t> gray_;
-  Plane<uint16_t> blurredFrame_;
-  Plane<uint16_t> doubledFrame_;
+  Arena arena_;
+  View<uint8_t> gray_;
+  Image blurredFrame_;
+  Image doubledFrame_;
   std::vector<Layer> levels_;
   State state_ = State::loaded;
 };

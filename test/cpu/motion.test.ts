@@ -24,6 +24,12 @@ it('stays within 1/32 pixel where it solves at a quarter of the size', async () 
   expect(medianMiss(forward, motion)).toBeLessThan(1 / 32);
 });
 
+it.each(MAIN_SETTINGS)('finds a shift at $level in a frame that is large enough for huge pages', async (setting) => {
+  const motion = { x: 12, y: -5 };
+  const { forward } = await flowOf({ width: 1281, height: 721, motion }, { backward: true, ...setting });
+  expect(medianMiss(forward, motion)).toBeLessThan(1 / 32);
+});
+
 describe('slow', () => {
   const SLOW = { backend: 'cpu', level: 'slow', grid: 1 } as const;
 
