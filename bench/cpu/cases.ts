@@ -44,6 +44,23 @@ function pattern(name: string, motion: Vector, noise: number, at: (x: number, y:
   return { name, picture, noise, truth: () => motion, limit: 0.1, repeats: true };
 }
 
+/** A pattern on an object that moves before a still picture. */
+function patternedObject(name: string, motion: Vector, at: (x: number, y: number) => number): HardCase {
+  const { picture: skin } = pattern(name, motion, 0, at);
+  const behind = photograph(STILL);
+  const covers = (x: number, y: number, inset: number): boolean =>
+    Math.abs(x - 160) < 100 - inset && Math.abs(y - 120) < 80 - inset;
+  const picture: Picture = (x, y, index) =>
+    (covers(x - motion.x * index, y - motion.y * index, 0) ? skin : behind)(x, y, index);
+  return { name, picture, noise: 1, truth: (x, y) => (covers(x, y, 20) ? motion : undefined), limit: 0.25 };
+}
+
+/** A pattern that grows by 2% a frame, so that no single shift explains it. */
+function zoomedPattern(name: string, at: (x: number, y: number) => number): HardCase {
+  const picture: Picture = (x, y, index) => 128 + 50 * at((x - 160) / 1.02 ** index, (y - 120) / 1.02 ** index);
+  return { name, picture, noise: 1, truth: (x, y) => ({ x: (x - 160) * 0.02, y: (y - 120) * 0.02 }), limit: 0.35 };
+}
+
 function shifted(name: string, motion: Vector, noise: number, limit: number): HardCase {
   return { name, picture: photograph(motion), noise, truth: () => motion, limit };
 }
@@ -60,6 +77,8 @@ export const HARD_CASES: readonly HardCase[] = [
   pattern('two oblique sines, σ 2', { x: 2, y: -2 }, 2, (x, y) => wave(x + y / 2, 19) + wave(y - x / 3, 57)),
   pattern('a chessboard, moved 2.5 px', { x: 0, y: 2.5 }, 0, (x, y) => Math.tanh(8 * wave(x, 32) * wave(y, 32))),
   pattern('stripes, moved 2 px', { x: 2, y: 0 }, 0, (x) => wave(x, 21)),
+  patternedObject('two sines on an object', { x: 3, y: 2 }, (x, y) => wave(x, 37) + wave(y, 29)),
+  zoomedPattern('two sines in a zoom', (x, y) => wave(x, 33) + wave(y, 46)),
   { name: 'a blank wall, σ 3', picture: () => 128, noise: 3, truth: () => STILL, limit: 0.1 },
   {
     name: 'a shaded wall, σ 3',

@@ -60,6 +60,8 @@ class Refiner {
   static constexpr float kBendGain = 0.7F;
   // Ties a pixel to where it starts, so that every system can be solved.
   static constexpr float kDamping = 0.01F;
+  // Ties what leaves a rigid scene more firmly, or smoothing would flatten the perspective that the fit gave it.
+  static constexpr float kHoldOutside = 6;
   // The pull towards the epipolar line, and the distance from it in pixels at which half of that is left.
   static constexpr float kLinePull = 0.15F;
   static constexpr float kLineReach = 0.38F;
@@ -261,8 +263,9 @@ class Refiner {
           const Floats off = lines.distance(flow);
           const Motions pull = lines.normal() * (roughInverse(square(off * (1 / kLineReach)) + 1.0F) *
                                                  (job_.epipolar.strength * kLinePull));
-          xx = xx + pull.x * lines.normal().x;
-          yy = yy + pull.y * lines.normal().y;
+          const Floats hold = select(Floats(0.0F) < evidence, 0.0F, job_.epipolar.strength * kHoldOutside);
+          xx = xx + pull.x * lines.normal().x + hold;
+          yy = yy + pull.y * lines.normal().y + hold;
           xy = xy + pull.x * lines.normal().y;
           pullX = pullX + pull.x * off;
           pullY = pullY + pull.y * off;
