@@ -117,7 +117,8 @@ async function spawnFfmpeg(
   try {
     const child = spawn(program === basename(program) ? program : resolve(program), [...common, ...args], {
       stdio: ['pipe', 'pipe', 'pipe', ...handles.map(({ fd }) => fd)],
-      env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
+      // Page faults are a large part of decoding a short clip, and huge pages need fewer. A user's own setting wins.
+      env: { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1', ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
       // Windows would prefer an ffmpeg.exe in the working folder, which may be a downloaded data set.
       cwd: IS_WINDOWS ? dirname(process.execPath) : undefined,
       windowsHide: true,
