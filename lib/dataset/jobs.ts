@@ -49,7 +49,9 @@ class Batches<Input> {
     private readonly inputs: readonly Input[],
     jobs: number,
   ) {
-    this.size = Math.min(MAX_BATCH, Math.ceil(inputs.length / jobs));
+    // Every job gets as many batches, since one that is taken over costs a further start of ffmpeg.
+    const rounds = Math.ceil(inputs.length / (jobs * MAX_BATCH));
+    this.size = Math.ceil(inputs.length / (jobs * rounds));
   }
 
   *[Symbol.iterator](): Generator<Batch<Input>> {
