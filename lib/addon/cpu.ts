@@ -37,6 +37,8 @@ export interface CpuMaps {
 export interface CpuAddon {
   instructionSet(): InstructionSet;
   limitInstructionSet(widest: InstructionSet): void;
+  /** Until the handle is closed, the memory of collected results stays in the process for later ones. */
+  keepResultMemory(): NativeHandle;
   /** Offers a buffer that no script will touch again to any later result of exactly its size. */
   recycle(buffer: ArrayBufferLike): void;
   /** `level` is an index into `LEVELS`. */

@@ -1,3 +1,5 @@
+import { cpuAddon } from '../addon/cpu.js';
+import { addon, type NativeHandle } from '../addon/load.js';
 import type { Backend, BackendConfig, LoadedFrame } from '../backends/backend.js';
 import type { ChosenBackend } from '../backends/choose.js';
 import { FlowError } from '../errors.js';
@@ -39,6 +41,7 @@ export class Scheduler {
   readonly origin: ResultOrigin;
   readonly config: BackendConfig;
   readonly #backend: Backend;
+  readonly #resultMemory: NativeHandle = cpuAddon().keepResultMemory();
   readonly #waiting: (() => void)[] = [];
   #running = 0;
   #lastSecond?: HeldFrame;
@@ -135,7 +138,10 @@ export class Scheduler {
       forgotten.unregister(this);
       this.#onIdle = resolve;
       if (this.#running === 0) resolve();
-    }).then(() => this.#backend.close());
+    }).then(() => {
+      addon().close(this.#resultMemory);
+      return this.#backend.close();
+    });
     return this.#closing;
   }
 }

@@ -99,6 +99,13 @@ void configureJobs(const Napi::CallbackInfo& info) {
   Environment::of(info.Env()).settleThrough(info[1].As<Napi::Function>());
 }
 
+Napi::Value keepResultMemory(const Napi::CallbackInfo& info) {
+  std::weak_ptr<HighestResult>& shared = Environment::of(info.Env()).highestResult();
+  auto highest = shared.lock();
+  if (!highest) shared = highest = std::make_shared<HighestResult>();
+  return wrap(info.Env(), std::move(highest));
+}
+
 void recycle(const Napi::CallbackInfo& info) {
   require(info.Env(), info[0].IsArrayBuffer(), "expected an ArrayBuffer");
   Environment::of(info.Env()).spareBuffers().add(info[0].As<Napi::ArrayBuffer>());
@@ -113,6 +120,7 @@ Napi::Object cpuExports(Napi::Env env) {
   define(exports, "instructionSet",
          [](const Napi::CallbackInfo& info) { return Napi::String::New(info.Env(), cpu::bestKernels().name); });
   define(exports, "configureJobs", configureJobs);
+  define(exports, "keepResultMemory", keepResultMemory);
   define(exports, "recycle", recycle);
   define(exports, "createEngine", createEngine);
   define(exports, "createFrame", createFrame);

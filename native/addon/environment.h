@@ -76,6 +76,8 @@ class Environment {
   cpu::RowThreads& rowThreads();
 
   SpareBuffers& spareBuffers() { return spareBuffers_; }
+  // The open sessions own it.
+  std::weak_ptr<HighestResult>& highestResult() { return highestResult_; }
 
   // Waits for every job, then frees every native object. Pending promises never settle.
   void shutdown();
@@ -96,6 +98,7 @@ class Environment {
   std::shared_ptr<std::unordered_set<HandleSlot*>> handles_ = std::make_shared<std::unordered_set<HandleSlot*>>();
   std::optional<cpu::RowThreads> rowThreads_;
   SpareBuffers spareBuffers_;
+  std::weak_ptr<HighestResult> highestResult_;
   std::atomic<bool> shutDown_ = false;
 
   std::mutex completedMutex_;

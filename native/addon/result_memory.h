@@ -23,6 +23,18 @@ class SpareBuffers {
   std::list<Spare> spares_;
 };
 
+// V8 frees results some 32 MiB at a time. When they lie at the top of its heap, glibc hands them back to the system,
+// and faulting them in again costs more than filling them. Keeping the highest one alive stops that, and changes no
+// setting of the process.
+class HighestResult {
+ public:
+  void consider(Napi::ArrayBuffer buffer);
+
+ private:
+  Napi::Reference<Napi::ArrayBuffer> highest_;
+  int considered_ = 0;
+};
+
 // V8-owned memory that is not zeroed: the caller must write all of it before a script sees it.
 Napi::ArrayBuffer newUninitializedBuffer(Napi::Env env, size_t bytes);
 
