@@ -30,6 +30,8 @@ void* Arena::allocateInHugePages([[maybe_unused]] size_t bytes) {
     std::shared_ptr<void> mapping(start, [size](void* memory) { munmap(memory, size); });
     mappings_.push_back(std::move(mapping));
     madvise(start, size, MADV_HUGEPAGE);
+    // Starting a child process would otherwise make every page fault again.
+    madvise(start, size, MADV_DONTFORK);
     next_ = start;
     spare_ = size;
     std::align(kHugePage, bytes, next_, spare_);
