@@ -15,6 +15,7 @@ import { openSession, reportInstructionSets, reportScaling } from './cpu/engine.
 import { type Footage, makeFootage, readPairs, timePairs } from './cpu/footage.js';
 import { DIS_PRESETS, type Method, Peer } from './cpu/peer.js';
 import { type PlotPoint, plotErrorAgainstTime } from './cpu/plot.js';
+import type { ProgramKind } from './cpu/program.js';
 import { alternate, type Measure, median, medianRatio, printTable } from './rounds.js';
 
 type Times = Record<string, number[]>;
@@ -35,6 +36,7 @@ const MATCHES = [
 ];
 const PLOTTED = ['fast, grid 4', 'medium, grid 2', 'slow, grid 1'];
 const STALLS_SCRIPT = fileURLToPath(new URL('cpu/stalls.ts', import.meta.url));
+const PROGRAM_SCRIPT = fileURLToPath(new URL('cpu/program.ts', import.meta.url));
 const PLOT = new URL('../docs/error-against-time.svg', import.meta.url);
 
 const work = mkdtempSync(join(tmpdir(), 'vk-optical-flow-bench-'));
@@ -55,28 +57,29 @@ async function measureTimes(footage: Footage): Promise<Times> {
   return { ...times, DeepFlow: Array(ROUNDS).fill(deepFlow) };
 }
 
-/** Times new estimators, from their creation to the end of their first few pairs. */
-async function reportFirstUse(footage: Footage): Promise<void> {
-  const pairs = readPairs(footage);
-  const ours = async (): Promise<number> => {
-    const start = performance.now();
-    await using session = await openSession(footage, OURS['fast, grid 4']);
-    await timePairs(session, pairs);
-    return (performance.now() - start) / pairs.length;
-  };
-  const times = await alternate({ ours, theirs: () => peer.time('DIS fast', footage, true) }, ROUNDS);
-  printTable(
-    `The first ${pairs.length} pairs of a new session, at 1080p`,
-    ['ours', 'time a pair', 'peer', 'speed'],
-    [
-      [
-        'fast, grid 4',
-        `${median(times.ours).toFixed(1)} ms`,
-        'DIS fast',
-        `${medianRatio(times.theirs, times.ours).toFixed(1)}×`,
-      ],
-    ],
-  );
+/** The two quick settings against DIS, each in programs of several kinds. */
+async function reportPrograms(footage: Footage): Promise<void> {
+  const kinds: ProgramKind[] = ['small heap', 'new session', 'large heap', 'large heap, dense(target)'];
+  const rows: string[][] = [];
+  for (const [name, preset] of [
+    ['fast, grid 4', 'DIS fast'],
+    ['medium, grid 2', 'DIS medium'],
+  ] as const) {
+    const words = [footage.path, footage.width, footage.height, OURS[name].level, OURS[name].grid].map(String);
+    const cells: string[] = [];
+    for (const kind of kinds) {
+      const { ours, theirs } = await alternate(
+        {
+          ours: () => Number(execFileSync(process.execPath, [...process.execArgv, PROGRAM_SCRIPT, ...words, kind])),
+          theirs: () => peer.time(preset, footage, kind === 'new session'),
+        },
+        ROUNDS,
+      );
+      cells.push(`${medianRatio(theirs, ours).toFixed(1)}× (${median(ours).toFixed(1)} ms)`);
+    }
+    rows.push([name, preset, ...cells]);
+  }
+  printTable('Speed at 1080p, by the kind of program', ['ours', 'peer', ...kinds], rows);
 }
 
 async function peerFlow(method: Method, first: string, second: string): Promise<FlowField> {
@@ -169,7 +172,7 @@ try {
   if (folder) drawPlot(times, accuracies);
   else console.log('\nError was not measured. Name a folder of SET/SCENE/{frame1,frame2,flow}.* files for that.');
   await reportHardCases();
-  await reportFirstUse(footage);
+  await reportPrograms(footage);
   await reportInstructionSets(footage);
   execFileSync(process.execPath, [...process.execArgv, STALLS_SCRIPT, footage.path], { stdio: 'inherit' });
   await reportScaling(work);

@@ -52,11 +52,16 @@ export function readPairs({ path, width, height }: Footage): [Frame, Frame][] {
   return Array.from({ length: bytes.length / size / 2 }, (_, pair) => [frame(2 * pair), frame(2 * pair + 1)]);
 }
 
-/** The mean milliseconds from a pair in memory to a new dense field, over `laps` passes through the pairs. */
-export async function timePairs(session: Session, pairs: readonly [Frame, Frame][], laps = 1): Promise<number> {
+/** The mean milliseconds from a pair in memory to a dense field, over `laps` passes. The field is new without `target`. */
+export async function timePairs(
+  session: Session,
+  pairs: readonly [Frame, Frame][],
+  laps = 1,
+  target?: Float32Array,
+): Promise<number> {
   const total = await timed(async () => {
     for (let lap = 0; lap < laps; lap++) {
-      for (const pair of pairs) (await session.compute(...pair)).forward.dense();
+      for (const pair of pairs) (await session.compute(...pair)).forward.dense(target);
     }
   });
   return total / pairs.length / laps;
