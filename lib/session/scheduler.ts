@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers';
 import { cpuAddon } from '../addon/cpu.js';
 import { addon, type NativeHandle } from '../addon/load.js';
 import type { Backend, BackendConfig, LoadedFrame } from '../backends/backend.js';
@@ -8,6 +9,9 @@ import { HintCopy } from './hints.js';
 import type { CheckedCall } from './options.js';
 import { toFlowResult } from './result.js';
 import type { FlowResult, ResultOrigin } from './types.js';
+
+/** How long the memory of results outlives a session, in case another follows. */
+const KEEP_RESULT_MEMORY_MS = 1000;
 
 /** A loaded frame that goes back to its back end when the last of its holders lets go. */
 export class HeldFrame {
@@ -139,7 +143,7 @@ export class Scheduler {
       this.#onIdle = resolve;
       if (this.#running === 0) resolve();
     }).then(() => {
-      addon().close(this.#resultMemory);
+      setTimeout(() => addon().close(this.#resultMemory), KEEP_RESULT_MEMORY_MS).unref();
       return this.#backend.close();
     });
     return this.#closing;

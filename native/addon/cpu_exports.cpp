@@ -100,10 +100,10 @@ void configureJobs(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value keepResultMemory(const Napi::CallbackInfo& info) {
-  std::weak_ptr<HighestResult>& shared = Environment::of(info.Env()).highestResult();
-  auto highest = shared.lock();
-  if (!highest) shared = highest = std::make_shared<HighestResult>();
-  return wrap(info.Env(), std::move(highest));
+  std::weak_ptr<TrimGuard>& shared = Environment::of(info.Env()).trimGuard();
+  auto guard = shared.lock();
+  if (!guard) shared = guard = std::make_shared<TrimGuard>();
+  return wrap(info.Env(), std::move(guard));
 }
 
 void recycle(const Napi::CallbackInfo& info) {

@@ -77,7 +77,7 @@ class Environment {
 
   SpareBuffers& spareBuffers() { return spareBuffers_; }
   // The open sessions own it.
-  std::weak_ptr<HighestResult>& highestResult() { return highestResult_; }
+  std::weak_ptr<TrimGuard>& trimGuard() { return trimGuard_; }
 
   // Waits for every job, then frees every native object. Pending promises never settle.
   void shutdown();
@@ -98,7 +98,7 @@ class Environment {
   std::shared_ptr<std::unordered_set<HandleSlot*>> handles_ = std::make_shared<std::unordered_set<HandleSlot*>>();
   std::optional<cpu::RowThreads> rowThreads_;
   SpareBuffers spareBuffers_;
-  std::weak_ptr<HighestResult> highestResult_;
+  std::weak_ptr<TrimGuard> trimGuard_;
   std::atomic<bool> shutDown_ = false;
 
   std::mutex completedMutex_;

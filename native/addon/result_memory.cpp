@@ -23,10 +23,10 @@ void preferHugePages([[maybe_unused]] uint8_t* data, [[maybe_unused]] size_t byt
 #endif
 }
 
-// Other blocks are mapped one by one, and keeping one would save nothing.
-bool isInMainHeap([[maybe_unused]] void* data) {
+// Other blocks are mapped one by one, or belong to a worker thread.
+bool isInMainHeap([[maybe_unused]] const void* data) {
 #ifdef __GLIBC__
-  return std::less<>()(data, sbrk(0));
+  return std::less<const void*>()(data, sbrk(0));
 #else
   return false;
 #endif
@@ -53,16 +53,25 @@ Napi::ArrayBuffer SpareBuffers::take(size_t bytes) {
   return {};
 }
 
-void HighestResult::consider(Napi::ArrayBuffer buffer) {
+void TrimGuard::keepAbove(const void* result, size_t bytes) {
   constexpr size_t kWorthKeeping = size_t{1} << 18;
   // Starting again now and then lets the heap shrink after a peak.
-  constexpr int kMostConsidered = 512;
-  if (buffer.ByteLength() < kWorthKeeping) return;
-  considered_ = (considered_ + 1) % kMostConsidered;
-  if (considered_ == 0) highest_.Reset();
-  // A buffer that was transferred has no data, so any other takes its place.
-  const bool isHigher = highest_.IsEmpty() || std::less<>()(highest_.Value().Data(), buffer.Data());
-  if (isHigher && isInMainHeap(buffer.Data())) highest_ = Napi::Persistent(buffer);
+  constexpr int kMostResults = 512;
+  // glibc would put a smaller one aside when it is freed, and still not trim.
+  constexpr size_t kGuardBytes = 4096;
+  if (bytes < kWorthKeeping) return;
+  results_ = (results_ + 1) % kMostResults;
+  if (results_ == 0) block_.reset();
+  const std::less<const void*> below;
+  if (!isInMainHeap(result) || below(result, block_.get())) return;
+  // If the heap had to grow for the result, a second block of its size comes from the top too. It shrinks in place.
+  void* next = std::malloc(bytes);
+  void* shrunk = isInMainHeap(next) && below(result, next) ? std::realloc(next, kGuardBytes) : nullptr;
+  if (shrunk != nullptr) {
+    block_.reset(shrunk);
+  } else {
+    std::free(next);
+  }
 }
 
 Napi::ArrayBuffer newUninitializedBuffer(Napi::Env env, size_t bytes) {
@@ -70,7 +79,7 @@ Napi::ArrayBuffer newUninitializedBuffer(Napi::Env env, size_t bytes) {
   // A Buffer from Node-API is never pooled, so its ArrayBuffer holds nothing else.
   const auto buffer = Napi::Buffer<uint8_t>::New(env, bytes);
   preferHugePages(buffer.Data(), bytes);
-  if (const auto highest = Environment::of(env).highestResult().lock()) highest->consider(buffer.ArrayBuffer());
+  if (const auto guard = Environment::of(env).trimGuard().lock()) guard->keepAbove(buffer.Data(), bytes);
   return buffer.ArrayBuffer();
 }
 

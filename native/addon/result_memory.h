@@ -2,7 +2,9 @@
 
 #include <napi.h>
 
+#include <cstdlib>
 #include <list>
+#include <memory>
 
 namespace vkof::addon {
 
@@ -24,15 +26,15 @@ class SpareBuffers {
 };
 
 // V8 frees results some 32 MiB at a time. When they lie at the top of its heap, glibc hands them back to the system,
-// and faulting them in again costs more than filling them. Keeping the highest one alive stops that, and changes no
-// setting of the process.
-class HighestResult {
+// and faulting them in again costs more than filling them. A small block above them stops that for as long as it
+// lives, and changes no setting of the process.
+class TrimGuard {
  public:
-  void consider(Napi::ArrayBuffer buffer);
+  void keepAbove(const void* result, size_t bytes);
 
  private:
-  Napi::Reference<Napi::ArrayBuffer> highest_;
-  int considered_ = 0;
+  std::unique_ptr<void, decltype(&std::free)> block_{nullptr, std::free};
+  int results_ = 0;
 };
 
 // V8-owned memory that is not zeroed: the caller must write all of it before a script sees it.

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
 import { scenePair } from '../../lib/conformance/scenes.js';
 import { usableCores } from '../../lib/cores.js';
-import { createSession, FlowField } from '../../lib/index.js';
+import { createSession } from '../../lib/index.js';
 
 const [SCHED_OTHER, SCHED_BATCH] = [0, 3];
 const SIZE = { width: 160, height: 120 };
@@ -44,20 +44,4 @@ it('writes a later result into the arrays of a recycled one, once', async () => 
   expect(second.forward.cost?.buffer).toBe(first.forward.cost?.buffer);
   expect(third.forward.vectors.buffer).not.toBe(first.forward.vectors.buffer);
   expect({ ...second.forward }).toEqual(expected);
-});
-
-it('lets every large result be transferred while its session keeps memory for later ones', async () => {
-  await using session = await createSession({ ...SIZE, backend: 'cpu' });
-  const { forward } = await session.compute(...PAIR);
-  const large = new FlowField({
-    width: 100,
-    height: 100,
-    grid: 8,
-    vectors: new Float32Array(20_000).fill(forward.vectors[0]),
-  });
-  for (let round = 0; round < 20; round++) {
-    const { vectors } = large.dense();
-    const moved = structuredClone(vectors, { transfer: [vectors.buffer] });
-    expect([vectors.length, moved.length, moved.at(-1)]).toEqual([0, 2 * 800 * 800, forward.vectors[0]]);
-  }
 });
