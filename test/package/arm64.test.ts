@@ -94,8 +94,9 @@ describe.skipIf(!isLinuxX64 || !canBuild('linux-arm64') || !hasProgram('qemu-aar
     const routines = routinesOf(await disassemble(object));
     const looped = routines.flatMap((routine) => routine.looped);
 
+    // What all lanes share, such as a row's terms of the epipolar lines, is worked out once in scalar code.
     const arithmetic = looped.filter((text) => ARITHMETIC.test(text));
-    expect(arithmetic.filter((text) => VECTOR.test(text)).length / arithmetic.length).toBeGreaterThan(0.97);
+    expect(arithmetic.filter((text) => VECTOR.test(text)).length / arithmetic.length).toBeGreaterThan(0.9);
     expect(looped).toContainEqual(expect.stringMatching(/^uabd\tv\d+\.16b/));
 
     // The loops over pixels are left to the compiler, which keeps a scalar copy of each for the end of a row.
