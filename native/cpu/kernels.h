@@ -121,14 +121,14 @@ struct FitJob {
   Field matches;
   Field opposite;
   View<float> trust;  // The matches' confidence, which is cut down to what they deserve.
-  View<float>
-      downDecay;  // Scratch, as are the terms. The first of them is left with the weight in reach of each patch.
+  // Scratch. The first term is left with the weight in reach of each patch.
+  View<float> downDecay;
   View<float> columnTerms[kColumnTerms];
   Field result;
   EpipolarGeometry epipolar;
   Tuning tuning;
-  bool ofParallax =
-      false;  // The matches are parallaxes: their trust is final, and the prior does not fill in for them.
+  // The matches are parallaxes: their trust is final, and the prior does not fill in for them.
+  bool ofParallax = false;
 };
 
 // Turns matches into parallaxes, and a fit to those back into motions.
