@@ -5,8 +5,8 @@
 #include <cmath>
 #include <iterator>
 
+#include "cpu/wide_vectors.h"
 #include "encode/vector_math.h"
-#include "encode/wide_vectors.h"
 
 namespace vkof::encode {
 
@@ -119,7 +119,7 @@ double naturalScale(const float* vectors, size_t count) {
 }
 
 void paint(const float* vectors, size_t count, double scale, uint8_t* rgb) {
-  withWideVectors([&] { paintRuns(vectors, count, scale, rgb); });
+  cpu::withWideVectors([&] { paintRuns(vectors, count, scale, rgb); });
 }
 
 }  // namespace vkof::encode

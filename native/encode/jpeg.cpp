@@ -5,9 +5,9 @@
 #include <cstdlib>
 #include <utility>
 
+#include "cpu/wide_vectors.h"
 #include "encode/jpeg_tables.h"
 #include "encode/jpeg_transform.h"
-#include "encode/wide_vectors.h"
 
 namespace vkof::encode {
 
@@ -185,7 +185,7 @@ void JpegEncoder::addColorRows(const uint8_t* pixels, int rows) {
       return tileRow<3>(pixels + 3 * std::min(y, rows - 1) * width_, left, width_, spare[y % 2]);
     };
     for (int y = 0; y < 16; y += 2) {
-      withWideVectors(
+      cpu::withWideVectors(
           [&] { toYCbCr(row(y), row(y + 1), samples + y * kTileWidth, samples + (16 + y / 2) * kTileWidth); });
     }
     for (int i = 0; i < 3; ++i) {

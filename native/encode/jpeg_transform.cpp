@@ -4,9 +4,9 @@
 #include <cstring>
 #include <utility>
 
+#include "cpu/wide_vectors.h"
 #include "encode/jpeg_tables.h"
 #include "encode/vector_math.h"
-#include "encode/wide_vectors.h"
 
 namespace vkof::encode {
 
@@ -110,7 +110,7 @@ void transformTile(const TileRows& rows, bool isChroma, Coefficients& out) {
 }  // namespace
 
 void transform(const TileRows& rows, bool isChroma, Coefficients& out) {
-  withWideVectors([&] { transformTile(rows, isChroma, out); });
+  cpu::withWideVectors([&] { transformTile(rows, isChroma, out); });
 }
 
 }  // namespace vkof::encode

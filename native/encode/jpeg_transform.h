@@ -5,8 +5,8 @@
 
 namespace vkof::encode {
 
-// Blocks are transformed eight at a time, side by side, so that compilers can give each a lane of a vector.
-constexpr int kTileBlocks = 8;
+// Blocks are transformed sixteen at a time, side by side, so that compilers can give each a lane of a vector.
+constexpr int kTileBlocks = 16;
 constexpr int kTileWidth = 8 * kTileBlocks;
 
 // The eight rows of a tile, each of kTileWidth bytes.

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "encode/wide_vectors.h"
+#include "cpu/wide_vectors.h"
 
 namespace vkof::encode {
 
@@ -35,7 +35,7 @@ PngFilter::PngFilter(int width, size_t pixelBytes, const Sink& sink)
 void PngFilter::addBand(const uint8_t* pixels, int rows) {
   const uint8_t* above = above_.data();
   for (int y = 0; y < rows; ++y, above = pixels, pixels += above_.size()) {
-    withWideVectors([&] { filterRow(pixels, above, above_.size(), pixelBytes_, filtered_.data() + 1); });
+    cpu::withWideVectors([&] { filterRow(pixels, above, above_.size(), pixelBytes_, filtered_.data() + 1); });
     sink_(filtered_);
   }
   std::copy_n(above, above_.size(), above_.data());

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "cpu/wide_vectors.h"
 #include "encode/vector_math.h"
-#include "encode/wide_vectors.h"
 
 namespace vkof::encode {
 
@@ -120,11 +120,11 @@ void toHalves(const float* vectors, size_t count, uint16_t* out) {
 }
 
 size_t toKitti(const float* vectors, size_t count, uint16_t* out) {
-  return withWideVectors([&] { return fillKitti(vectors, count, out); });
+  return cpu::withWideVectors([&] { return fillKitti(vectors, count, out); });
 }
 
 size_t toBytePlanes(const float* vectors, size_t count, double bound, uint8_t* xs, uint8_t* ys) {
-  return withWideVectors([&] { return fillBytePlanes(vectors, count, bound, xs, ys); });
+  return cpu::withWideVectors([&] { return fillBytePlanes(vectors, count, bound, xs, ys); });
 }
 
 }  // namespace vkof::encode

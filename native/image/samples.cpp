@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+
 #include <numeric>
 #include <type_traits>
 #include <vector>
+#include "cpu/wide_vectors.h"
 
 namespace vkof::image {
 
@@ -156,11 +158,13 @@ size_t mapToBytes(const Samples& samples, double black, double white, uint8_t* b
 }
 
 void expandLuma(std::span<uint8_t> samples) {
-  for (uint8_t& sample : samples) {
-    const auto level = static_cast<uint16_t>(std::clamp<uint8_t>(sample, 16, 235) - 16);
-    // 255 ÷ 219 is 1 + 36 ÷ 219, which fits lanes of 16 bits.
-    sample = static_cast<uint8_t>(level + static_cast<uint16_t>(36 * level + 109) / 219);
-  }
+  cpu::withWideVectors([samples] {
+    for (uint8_t& sample : samples) {
+      const auto level = static_cast<uint16_t>(std::clamp<uint8_t>(sample, 16, 235) - 16);
+      // 255 ÷ 219 is 1 + 36 ÷ 219, which fits lanes of 16 bits.
+      sample = static_cast<uint8_t>(level + static_cast<uint16_t>(36 * level + 109) / 219);
+    }
+  });
 }
 
 void unpackSamples(const uint8_t* packed, int bits, size_t rowSamples, size_t rows, uint16_t* samples) {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import sharp from 'sharp';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { cpuAddon } from '../../lib/addon/cpu.js';
 import { ENCODINGS, encodeAddon } from '../../lib/addon/encode.js';
 import { frameEncoding } from '../../lib/dataset/encode.js';
 import { FlowField } from '../../lib/field/flow-field.js';
@@ -43,6 +44,23 @@ test('enlarging while encoding gives the bytes of dense(), at any size and grid'
     }
   });
   await fc.assert(property, { seed: 11, numRuns: 30 });
+});
+
+test('every instruction set gives the same files, at widths around a tile', async () => {
+  onTestFinished(() => cpuAddon().limitInstructionSet('avx512'));
+  for (const width of [1, 127, 128, 129, 263]) {
+    const vectors = Float32Array.from(noise(2 * width * 19, width), (level) =>
+      level < 3 ? Number.NaN : level / 5 - 25,
+    );
+    const field = new FlowField({ width, height: 19, vectors });
+    const kinds = [{ format: 'xy' }, { format: 'kitti' }, { format: 'color' }, { format: 'color', container: 'jpeg' }];
+    const encodeWith = (set: string) => {
+      cpuAddon().limitInstructionSet(set);
+      return Promise.all(kinds.map((kind) => filesOf(flowEncoding(field, { ...kind, scale: 9 }))));
+    };
+    const expected = await encodeWith('baseline');
+    for (const set of ['avx2', 'avx512']) expect(await encodeWith(set), `${width} ${set}`).toEqual(expected);
+  }
 });
 
 test('encodeFlow gives the bytes that writeFlow writes', async () => {
