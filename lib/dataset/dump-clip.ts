@@ -1,5 +1,4 @@
 import { basename, resolve } from 'node:path';
-import { usableCores } from '../cores.js';
 import type { Clip, ClipFrame, FrameRequest, Size } from '../io/frames/clip.js';
 import { checkFrameOptions } from '../io/frames/request-options.js';
 import type { Picture } from '../io/sharp.js';
@@ -21,7 +20,7 @@ import { ResultFolder } from './write/result-folder.js';
 import { findResumption } from './write/resume.js';
 import { StackDestination } from './write/stack-destination.js';
 import { videoDestination } from './write/video-destination.js';
-import { WriteQueue } from './write/write-queue.js';
+import { WriteQueue, writesAtOnce } from './write/write-queue.js';
 import { type ResultWriter, resultWriter } from './write/write-result.js';
 
 /**
@@ -29,8 +28,6 @@ import { type ResultWriter, resultWriter } from './write/write-result.js';
  * typical clip of a data set from its start, which makes the result exact, and bounds the cost for a long video.
  */
 const WARM_UP_PAIRS = 256;
-
-const MAX_WRITES_AT_ONCE = 16;
 
 /** The default colour scale: 1% of the diagonal. It cannot depend on the flow, which is not known in advance. */
 function sequenceScale({ width, height }: Size): number {
@@ -64,7 +61,7 @@ class ClipDump implements PairHandlers {
     private readonly job: JobContext,
     private readonly outcome: Outcome,
   ) {
-    this.queue = new WriteQueue(Math.min(Math.ceil(usableCores() / run.jobs) + 2, MAX_WRITES_AT_ONCE), run.progress);
+    this.queue = new WriteQueue(run.progress);
     this.gap = run.contents.gap ?? 1;
   }
 
@@ -95,6 +92,7 @@ class ClipDump implements PairHandlers {
     const frames = expectedFrames(plan.clip, plan.request);
     job.progress.expectedPairs = frames && frames > Math.abs(this.gap) ? frames - Math.abs(this.gap) : undefined;
     this.session = session;
+    this.queue.limit = writesAtOnce(first, run.jobs);
     return { session, call: { ...call, temporalHints: run.options.temporalHints ?? true } };
   }
 

@@ -150,7 +150,7 @@ Napi::Value encodeToFiles(const Napi::CallbackInfo& info) {
       return {};
     }
   };
-  return writer->run(info.Env(), std::move(work));
+  return writer->runBeforeNext(info.Env(), std::move(work));
 }
 
 Napi::Value naturalScale(const Napi::CallbackInfo& info) {

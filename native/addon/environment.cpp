@@ -62,7 +62,7 @@ Napi::Promise Environment::addJob(Napi::Env env, Work work, Napi::Value kept,
   return deferred.Promise();
 }
 
-void Environment::perform(JobRef job) {
+void Environment::perform(JobRef job, bool wakesLoop) {
   try {
     if (job->work) job->finish = job->work(shutDown_);
   } catch (...) {
@@ -73,7 +73,7 @@ void Environment::perform(JobRef job) {
   // Held to the end, as `shutdown` may otherwise return and this object be destroyed.
   const std::lock_guard lock(completedMutex_);
   completed_.push_back(job);
-  if (completed_.size() == 1) wakeUp_.NonBlockingCall();
+  if (wakesLoop && !std::exchange(isWakeUpPending_, true)) wakeUp_.NonBlockingCall();
   completedGrew_.notify_one();
 }
 
@@ -107,6 +107,7 @@ void Environment::settleCompleted(Napi::Env env) {
   {
     const std::lock_guard lock(completedMutex_);
     completed.swap(completed_);
+    isWakeUpPending_ = false;
   }
   // Taken out first, as settling may run a script that ends the process.
   std::list<Job> settling;

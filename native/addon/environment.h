@@ -66,8 +66,8 @@ class Environment {
   // here until the job is settled.
   Napi::Promise addJob(Napi::Env env, Work work, Napi::Value kept, const std::function<void(JobRef)>& enqueue);
   // Runs a job's work, if it has any, and has its promise settled. For other threads, which must not touch this object
-  // after their last job.
-  void perform(JobRef job);
+  // after their last job. Without `wakesLoop`, the promise waits for a later job's.
+  void perform(JobRef job, bool wakesLoop = true);
 
   void addWorker(const std::shared_ptr<Worker>& worker);
   [[nodiscard]] const std::shared_ptr<std::unordered_set<HandleSlot*>>& handles() const { return handles_; }
@@ -104,6 +104,7 @@ class Environment {
   std::mutex completedMutex_;
   std::condition_variable completedGrew_;
   std::vector<JobRef> completed_;
+  bool isWakeUpPending_ = false;
 };
 
 }  // namespace vkof::addon

@@ -66,19 +66,18 @@ vulkan::Batch toBatch(const Napi::Value& value) {
           .signals = toVector(object.Get("signals"), toSemaphoreUse)};
 }
 
-Napi::Value waitInBackground(Napi::Env env, Worker& waiter, std::shared_ptr<Submission> submission,
-                             uint32_t timeoutMs) {
-  return waiter.run(env, [submission = std::move(submission), timeoutMs](const std::atomic<bool>& stopping) {
+Work waitFor(std::shared_ptr<Submission> submission, uint32_t timeoutMs) {
+  return [submission = std::move(submission), timeoutMs](const std::atomic<bool>& stopping) {
     submission->wait(std::chrono::milliseconds(timeoutMs), stopping);
     return Finish{};
-  });
+  };
 }
 
 Napi::Value submit(Call call) {
   const auto waiter = unwrap<Worker>(call[0]);
   const uint32_t timeoutMs = toUint32(call[3]);
   auto submission = std::make_shared<Submission>(unwrap<Device>(call[1]), toVector(call[2], toBatch));
-  return waitInBackground(call.Env(), *waiter, std::move(submission), timeoutMs);
+  return waiter->run(call.Env(), waitFor(std::move(submission), timeoutMs));
 }
 
 // When each step of the last submission ends. The device owns the semaphores.
@@ -108,7 +107,8 @@ Napi::Value submitSteps(Call call) {
   auto submission = std::make_shared<Submission>(sequence->device, std::move(batches));
   sequence->ends = submission->ends();
   sequence->failure = submission->failure();
-  return waitInBackground(call.Env(), *waiter, std::move(submission), timeoutMs);
+  // The reading of its results comes next.
+  return waiter->runBeforeNext(call.Env(), waitFor(std::move(submission), timeoutMs));
 }
 
 }  // namespace

@@ -19,12 +19,16 @@ Worker::Worker(Environment& environment) : environment_(environment) {
 
 Worker::~Worker() { stop(); }
 
-Napi::Promise Worker::run(Napi::Env env, Work work, Napi::Value kept) {
-  return environment_.addJob(env, std::move(work), kept, [this](Environment::JobRef job) {
+Napi::Promise Worker::run(Napi::Env env, Work work, Napi::Value kept) { return add(env, std::move(work), kept, false); }
+
+Napi::Promise Worker::runBeforeNext(Napi::Env env, Work work) { return add(env, std::move(work), {}, true); }
+
+Napi::Promise Worker::add(Napi::Env env, Work work, Napi::Value kept, bool maySettleWithNext) {
+  return environment_.addJob(env, std::move(work), kept, [&](Environment::JobRef job) {
     job->worker = shared_from_this();
     {
       const std::lock_guard lock(mutex_);
-      jobs_.push_back(job);
+      jobs_.push_back({job, maySettleWithNext});
     }
     changed_.notify_one();
   });
@@ -45,10 +49,11 @@ void Worker::serve() {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [this] { return stopping_ || !jobs_.empty(); });
     if (jobs_.empty()) return;
-    const Environment::JobRef job = jobs_.front();
+    const auto [job, maySettleWithNext] = jobs_.front();
     jobs_.pop_front();
+    const bool wakesLoop = !maySettleWithNext || jobs_.empty();
     lock.unlock();
-    environment_.perform(job);
+    environment_.perform(job, wakesLoop);
   }
 }
 

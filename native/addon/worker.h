@@ -29,16 +29,25 @@ class Worker : public std::enable_shared_from_this<Worker> {
   // to reach those meanwhile. If the work returns an empty Finish, the promise resolves with `kept`.
   Napi::Promise run(Napi::Env env, Work work, Napi::Value kept = {});
 
+  // As `run`, but if another job is queued when this one starts, the event loop is woken only once, after that one.
+  Napi::Promise runBeforeNext(Napi::Env env, Work work);
+
   // Ends the thread once its jobs are done.
   void stop();
 
  private:
+  struct Queued {
+    Environment::JobRef job;
+    bool maySettleWithNext;
+  };
+
+  Napi::Promise add(Napi::Env env, Work work, Napi::Value kept, bool maySettleWithNext);
   void serve();
 
   Environment& environment_;
   std::mutex mutex_;
   std::condition_variable changed_;
-  std::deque<Environment::JobRef> jobs_;
+  std::deque<Queued> jobs_;
   bool stopping_ = false;
   std::thread thread_;
 };

@@ -12,6 +12,9 @@ import type { ProgressTracker } from '../progress.js';
 /** How many vectors a write clamped, or nothing if an earlier run's files were kept. */
 export type Clamped = number | undefined;
 
+/** Quick writes queue up on one thread for this long, since a thread's waking would cost as much as a write. */
+const MAX_BACKLOG_MS = 3;
+
 /** Files appear whole, so one that is there is finished. Only a power cut leaves an empty one. */
 export async function isFinished(file: string): Promise<boolean> {
   const stats = await stat(systemPath(file)).catch(() => undefined);
@@ -30,6 +33,8 @@ export class FileWriter {
   private readonly threads: { handle: NativeWriter; queued: number }[] = [];
   /** More than the cores, as a thread may be waiting for the disk. */
   private readonly maxThreads = 2 * usableCores();
+  /** How long the last of their writes took. */
+  private lastWriteMs = MAX_BACKLOG_MS;
 
   constructor(
     private readonly progress: ProgressTracker,
@@ -38,21 +43,10 @@ export class FileWriter {
 
   /** Writes the files of an encoding, each whole or not at all. Leave its cells unchanged until that is done. */
   async write(encoding: Encoding, files: readonly string[], guard: InputGuard): Promise<Clamped> {
-    if (!encoding.png) {
-      const folder = dirname(files[0]);
-      const targets = files.map((file) => ({ path: nativePath(file), temporary: nativePath(temporaryPath(folder)) }));
-      const clamped = await this.writeNatively(encoding, targets);
-      if (clamped !== undefined) return clamped;
-    }
-    const kept = this.keepFinished ? await Promise.all(files.map(isFinished)) : [];
-    if (files.every((_, position) => kept[position])) return undefined;
-    const { contents, clamped } = await this.timed('encode', encodeInMemory(encoding));
-    for (const [position, file] of files.entries()) {
-      if (kept[position]) continue;
-      guard.check(file);
-      await this.timed('disk', writeWhole(file, contents[position]));
-    }
-    return clamped;
+    if (encoding.png) return this.writeThroughNode(encoding, files, guard);
+    const folder = dirname(files[0]);
+    const targets = files.map((file) => ({ path: nativePath(file), temporary: nativePath(temporaryPath(folder)) }));
+    return (await this.writeNatively(encoding, targets)) ?? this.writeThroughNode(encoding, files, guard);
   }
 
   /** Writes an encoding into the open file at `path`. */
@@ -75,9 +69,21 @@ export class FileWriter {
     for (const { handle } of this.threads.splice(0)) addon().close(handle);
   }
 
+  private async writeThroughNode(encoding: Encoding, files: readonly string[], guard: InputGuard): Promise<Clamped> {
+    const kept = this.keepFinished ? await Promise.all(files.map(isFinished)) : [];
+    if (files.every((_, position) => kept[position])) return undefined;
+    const { contents, clamped } = await this.timed('encode', encodeInMemory(encoding));
+    for (const [position, file] of files.entries()) {
+      if (kept[position]) continue;
+      guard.check(file);
+      await this.timed('disk', writeWhole(file, contents[position]));
+    }
+    return clamped;
+  }
+
   private async writeNatively(encoding: Encoding, targets: FileTarget[]): Promise<Clamped> {
     const { threads } = this;
-    let thread = threads.find(({ queued }) => queued === 0);
+    let thread = threads.find(({ queued }) => queued * this.lastWriteMs < MAX_BACKLOG_MS);
     if (!thread && threads.length < this.maxThreads) {
       thread = { handle: encodeAddon().createWriter(), queued: 0 };
       threads.push(thread);
@@ -86,9 +92,11 @@ export class FileWriter {
     thread.queued++;
     try {
       const report = await encodeAddon().encodeToFiles(thread.handle, encoding, targets);
-      this.progress.output.encode += report?.encodingMs ?? 0;
-      this.progress.output.disk += report?.writingMs ?? 0;
-      return report?.clamped;
+      if (!report) return undefined;
+      this.progress.output.encode += report.encodingMs;
+      this.progress.output.disk += report.writingMs;
+      this.lastWriteMs = report.encodingMs + report.writingMs;
+      return report.clamped;
     } finally {
       thread.queued--;
     }
