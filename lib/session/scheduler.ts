@@ -7,7 +7,7 @@ import { FlowError } from '../errors.js';
 import { type CheckedFrame, checkFrameOfSize, type Frame } from '../field/frame.js';
 import { HintCopy } from './hints.js';
 import type { CheckedCall } from './options.js';
-import { toFlowResult } from './result.js';
+import { maskResult, toFlowResult } from './result.js';
 import type { FlowResult, ResultOrigin } from './types.js';
 
 /** How long the memory of results outlives a session, in case another follows. */
@@ -97,15 +97,13 @@ export class Scheduler {
   async run(pair: Pair, call: PreparedCall): Promise<FlowResult> {
     if (this.#running < this.depth) this.#running++;
     else await new Promise<void>((resolve) => this.#waiting.push(resolve));
-    const held = pair.filter((frame) => frame instanceof HeldFrame);
+    const streamed = pair[0] instanceof HeldFrame;
+    let first = streamed ? (pair[0] as HeldFrame) : undefined;
+    let second = streamed ? (pair[1] as HeldFrame) : undefined;
     try {
       call.signal?.throwIfAborted();
-      const streamed = held.length > 0;
-      if (!streamed) {
-        held.push(this.load('first', pair[0] as Frame));
-        held.push(this.load('second', pair[1] as Frame));
-      }
-      const [first, second] = held;
+      first ??= this.load('first', pair[0] as Frame);
+      second ??= this.load('second', pair[1] as Frame);
       const hint = this.config.hintGrid && (await this.#hintInTurn(call));
       // Within a stream, the last result is a guide only if no other call came between.
       const related = streamed ? first === this.#lastSecond : this.#lastSecond !== undefined;
@@ -113,9 +111,11 @@ export class Scheduler {
       const { regions, magnitudeHint } = call;
       const request = { hint, regions, magnitudeHint, temporalHints: call.temporalHints && related };
       const maps = await this.#backend.compute(first.loaded, second.loaded, request);
-      return await toFlowResult(maps, this.config, regions);
+      if (regions) await maskResult(maps, regions, this.config);
+      return toFlowResult(maps, this.config, regions !== undefined);
     } finally {
-      for (const frame of held) frame.release();
+      first?.release();
+      second?.release();
       this.#passTurn();
     }
   }

@@ -89,7 +89,8 @@ class GpuBackend implements Backend<StagedFrame> {
   compute(first: StagedFrame, second: StagedFrame, request: PairRequest): Promise<PairResult> {
     const result = this.#start(first, second, request);
     // Pairs that end together would otherwise settle by how many steps each took to start.
-    const inOrder = Promise.allSettled([this.#lastResult, result]).then(() => result);
+    const inOrder = this.#lastResult.then(() => result);
+    result.catch(ignore);
     this.#lastResult = inOrder.then(ignore, ignore);
     return inOrder;
   }
@@ -159,10 +160,8 @@ class GpuBackend implements Backend<StagedFrame> {
     this.#record(slot, { regions, temporalHints, magnitudeHint, continues, hinted: hint !== undefined });
     this.#lastSecond = second;
     const upload = this.#slots.takeSetUp();
-    for (const frame of [first, second]) {
-      if (!frame.uploaded) upload.push(frame.slot.upload);
-      frame.uploaded = true;
-    }
+    addUpload(upload, first);
+    addUpload(upload, second);
     const load = [first.slot.loadAsInput, second.slot.load];
     if (hint) {
       upload.push(hint.upload);
@@ -186,6 +185,12 @@ class GpuBackend implements Backend<StagedFrame> {
     vk.endCommandBuffer(slot.execute);
     slot.recorded = key;
   }
+}
+
+/** A frame crosses the bus once, however many pairs it is in. */
+function addUpload(commands: vk.CommandBuffer[], frame: StagedFrame): void {
+  if (!frame.uploaded) commands.push(frame.slot.upload);
+  frame.uploaded = true;
 }
 
 function ignore(): void {}

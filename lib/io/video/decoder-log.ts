@@ -91,7 +91,7 @@ export class DecoderLog {
     return new Promise((resolve) => (this.wake = resolve));
   }
 
-  private addNote([, number, stamp, label, width, height, isKey]: RegExpExecArray): void {
+  private addNote({ 1: number, 2: stamp, 3: label, 4: width, 5: height, 6: isKey }: RegExpExecArray): void {
     const input = (Number(label) - 1) >> 1;
     const notes = this.notes[input];
     if (!notes) return;

@@ -67,7 +67,9 @@ const STAGE_RULES = {
 class Submission {
   readonly #layouts = new Map<Image, number>();
   readonly #values = new Map<Semaphore, number>();
-  readonly #used = new Set<Handle>();
+  readonly #commandBuffers = new Set<CommandBuffer>();
+  /** The command buffers and all that they recorded. One that is here twice counts as used twice. */
+  readonly #used: Handle[] = [];
 
   constructor(private readonly device: Device) {}
 
@@ -97,14 +99,15 @@ class Submission {
     }
     if (commands.state !== 'executable') refuse(path, commands, 'recorded: begun and ended', EXECUTABLE);
     checkIdle(path, commands, NOT_PENDING);
-    if (this.#used.has(commands)) refuse(path, commands, 'submitted only once at a time', NOT_PENDING);
-    this.#used.add(commands);
-    for (const [handle, revision] of commands.recorded) {
+    if (this.#commandBuffers.has(commands)) refuse(path, commands, 'submitted only once at a time', NOT_PENDING);
+    this.#commandBuffers.add(commands);
+    this.#used.push(commands);
+    commands.recorded.forEach((revision, handle) => {
       if (!Handle.isLive(handle) || handle.revision !== revision) {
         refuse(path, commands, 'recorded again, as an object that it uses has been destroyed or changed', EXECUTABLE);
       }
-      this.#used.add(handle);
-    }
+      this.#used.push(handle);
+    });
     followLayouts(path, commands, this.#layouts);
     return commands.native;
   }
@@ -132,8 +135,12 @@ class Submission {
 
   /** Makes the held-back changes, now that the work is with the driver. */
   commit(finished: Promise<void>): Promise<void> {
-    for (const [image, layout] of this.#layouts) image.layout = layout;
-    for (const [semaphore, value] of this.#values) semaphore.value = value;
+    this.#layouts.forEach((layout, image) => {
+      image.layout = layout;
+    });
+    this.#values.forEach((value, semaphore) => {
+      semaphore.value = value;
+    });
     for (const handle of this.#used) handle.pendingUses++;
     const release = (): void => {
       for (const handle of this.#used) handle.pendingUses--;
