@@ -24,9 +24,13 @@ export interface Command extends LogShape {
 /** ffmpeg renamed this option in version 5.1. */
 let timingOption: '-fps_mode' | '-vsync' = '-fps_mode';
 
-/** Makes later commands suit an older ffmpeg, if `error` shows that this is one. */
+/** Up to version 5, ffmpeg reads each of several inputs on a thread, which costs more than decoding a small frame. */
+let noInputThread = ['-thread_queue_size', '0'];
+
+/** Makes later commands suit another version of ffmpeg, if `error` shows that this one refuses an option. */
 export function adaptToError(error: string | undefined): void {
   if (error?.includes("option 'fps_mode'")) timingOption = '-vsync';
+  if (error?.includes('thread_queue_size')) noInputThread = [];
 }
 
 /** A job's part in a filter graph. */
@@ -70,13 +74,17 @@ export function decodeCommand(inputs: readonly CommandInput[]): Command {
     ...['-threads', '1', '-avioflags', 'direct', '-f', 'rawvideo', 'pipe:1'],
   ];
   const jobs = inputs.map(({ job }) => ({ ...job }));
+  const reading = inputs.length > 1 ? noInputThread : [];
   return {
     paths: jobs.map(({ video }) => video.file.path),
     format,
     canvas,
     selects: graphInputs.map(({ selection }) => selection !== undefined),
     hasDecoderStamps,
-    args: (...urls) => [...jobs.flatMap((job, number) => decoderArguments(urls[number], job, threads)), ...output],
+    args: (...urls) => [
+      ...jobs.flatMap((job, number) => [...reading, ...decoderArguments(urls[number], job, threads)]),
+      ...output,
+    ],
   };
 }
 

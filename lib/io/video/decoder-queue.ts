@@ -11,6 +11,8 @@ import { isWorthSeeking, planSeek } from './seek.js';
 /** Videos share an ffmpeg only if decoding one costs no more than a few starts of ffmpeg. */
 const MAX_SHARED_BYTES = 2 ** 24;
 const MAX_SHARED_PIXELS = 2e8;
+/** A video that gets only one thread anyway, and is read to its end, loses nothing by sharing. It gains up to this size. */
+const MAX_SHARED_PIXELS_ON_ONE_THREAD = 2e9;
 const SMALL_FILE_BYTES = 2 ** 20;
 /** ffmpeg keeps a decoder open for each video, so these bound its memory. */
 const MAX_GROUP_SIZE = 12;
@@ -22,10 +24,10 @@ const MAX_GROUP_FRAME_PIXELS = 2 ** 22;
  */
 let lastStream: VideoStream | undefined;
 
-/** The guess before any video has been opened: a large file is taken for one that is too long to share an ffmpeg. */
+/** The guess before any video has been opened: a large file is taken for ten seconds of 1080p. */
 function firstGuess({ video }: VideoJob): VideoStream {
-  const length = video.file.size <= SMALL_FILE_BYTES ? 100 : undefined;
-  return { container: '', codec: '', track: 0, width: 320, height: 240, length, pixels: pixelLayout('yuv420p') };
+  const [width, height, length] = video.file.size <= SMALL_FILE_BYTES ? [320, 240, 100] : [1920, 1080, 300];
+  return { container: '', codec: '', track: 0, width, height, length, pixels: pixelLayout('yuv420p') };
 }
 
 /** Videos that one ffmpeg decodes in turn. */
@@ -60,11 +62,13 @@ function wantsSeek({ video, request, seek, inspection }: VideoJob): boolean {
 }
 
 function canShare(job: VideoJob): boolean {
-  const { file } = job.video;
+  const { file, options } = job.video;
   if (job.isAlone || job.hwaccel || job.seek || wantsSeek(job) || file.isCutShort || file.size > MAX_SHARED_BYTES)
     return false;
   const input = inputOf(job);
-  return framePixels(input) * (input.stream.length ?? Infinity) <= MAX_SHARED_PIXELS;
+  const isReadToEnd = job.request.frames === Infinity && job.request.to === undefined;
+  const limit = options.decodeThreads === 1 && isReadToEnd ? MAX_SHARED_PIXELS_ON_ONE_THREAD : MAX_SHARED_PIXELS;
+  return framePixels(input) * (input.stream.length ?? Infinity) <= limit;
 }
 
 /** The first stream that is more than a still picture. */
