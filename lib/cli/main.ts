@@ -10,4 +10,10 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 process.stderr.on('error', () => {});
 
-await runProgram(commandLineArguments());
+// If the event loop ran dry first, Node would exit as if all were well.
+let hasEnded = false;
+process.on('exit', () => {
+  if (!hasEnded) process.exitCode ||= 1;
+});
+
+runProgram(commandLineArguments()).then(() => (hasEnded = true));

@@ -16,8 +16,12 @@ function send(message: ChildMessage): Promise<boolean> {
   return new Promise((resolve) => process.send?.(message, (error: Error | null) => resolve(!error)));
 }
 
-try {
-  for await (const event of runSelftest(JSON.parse(process.argv[2]))) if (!(await send(event))) break;
-} catch (error) {
-  await send({ error: describeError(error), status: exitStatusOf(error) });
+async function main(request: string): Promise<void> {
+  try {
+    for await (const event of runSelftest(JSON.parse(request))) if (!(await send(event))) break;
+  } catch (error) {
+    await send({ error: describeError(error), status: exitStatusOf(error) });
+  }
 }
+
+main(process.argv[2]);

@@ -11,6 +11,8 @@ const DIST = {
   stamp: 'build-stamps/dist',
 };
 
+const COMMON_JS_PACKAGE = '{ "type": "commonjs" }\n';
+
 const ENTRY_POINTS = ['index.js', 'dataset/index.js', 'io/index.js', 'vulkan/index.js'];
 
 /**
@@ -21,7 +23,7 @@ function writeCommonJsEntryPoints() {
   const [dist, commonJs] = [join(ROOT, 'dist'), join(ROOT, 'dist/cjs')];
   const files = readdirSync(dist, { recursive: true, encoding: 'utf8' });
   for (const file of files.filter((name) => name.endsWith('.d.ts'))) cpSync(join(dist, file), join(commonJs, file));
-  writeFileSync(join(commonJs, 'package.json'), '{ "type": "commonjs" }\n');
+  writeFileSync(join(commonJs, 'package.json'), COMMON_JS_PACKAGE);
   for (const entry of ENTRY_POINTS) {
     const target = posix.relative(posix.dirname(`cjs/${entry}`), entry);
     mkdirSync(dirname(join(commonJs, entry)), { recursive: true });
@@ -30,8 +32,8 @@ function writeCommonJsEntryPoints() {
 }
 
 /**
- * Writes the command as a few large files, since loading its two hundred modules one by one would double its start-up.
- * They lie as deep in dist/ as the module that finds the addon does.
+ * Writes the command as one file, since loading its two hundred modules one by one would double its start-up. Node starts
+ * CommonJS sooner than an ES module. The file lies as deep in dist/ as the module that finds the addon does.
  */
 function bundleCommand() {
   /** @type {typeof import('esbuild')} */
@@ -40,8 +42,11 @@ function bundleCommand() {
     absWorkingDir: ROOT,
     entryPoints: ['lib/cli/main.ts', 'lib/cli/selftest-child.ts'],
     outdir: 'dist/cli',
-    ...{ bundle: true, splitting: true, packages: 'external', platform: 'node', format: 'esm', target: 'node20' },
+    ...{ bundle: true, packages: 'external', platform: 'node', format: 'cjs', target: 'node20' },
+    define: { 'import.meta.url': 'bundleUrl' },
+    banner: { js: "'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
   });
+  writeFileSync(join(ROOT, 'dist/cli/package.json'), COMMON_JS_PACKAGE);
   chmodSync(join(ROOT, 'dist/cli/main.js'), 0o755);
 }
 
