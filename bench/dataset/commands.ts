@@ -5,7 +5,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { driverEnv } from '../../test/support/driver-env.js';
+import { driverEnv, driverMissing } from '../../test/support/driver-env.js';
 import { timed } from '../rounds.js';
 
 /** Debian's Python, which has OpenCV. */
@@ -35,6 +35,7 @@ export interface Command {
 
 /** Our command on the CPU, or with `gpuMs` on a simulated RTX 4090 that takes so long for a pair. */
 export function ours(args: readonly string[], gpuMs?: number, cli = CLI): Command {
+  if (gpuMs !== undefined && driverMissing) throw new Error('the simulated GPU is not built; `npm test` builds it');
   const words = [process.execPath, cli, ...args, '-q', '--backend', gpuMs === undefined ? 'cpu' : 'gpu'];
   return { words, env: gpuMs === undefined ? undefined : driverEnv('rtx4090', { timingMs: gpuMs }) };
 }
