@@ -14,7 +14,7 @@ const SUITES = [
   'test/cpu/',
   'test/dataset/layouts',
   'test/dataset/score/motion-stats',
-  ...['color', 'encoders', 'range', 'stacks'].map((name) => `test/io/${name}`),
+  ...['color', 'encoders', 'range', 'stacks', 'video-pipe'].map((name) => `test/io/${name}`),
 ];
 // Sanitized code is several times slower.
 const TIME_LIMIT = '--testTimeout=600000';

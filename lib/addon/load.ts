@@ -22,6 +22,7 @@ interface Addon {
   readonly cpu: unknown;
   readonly encode: unknown;
   readonly image: unknown;
+  readonly pipe: unknown;
   readonly vulkan: unknown;
   setErrorFactory(factory: typeof makeError): void;
   /** Lets go of a handle's object, which lives on while running work uses it. Closing twice is harmless. */

@@ -1,5 +1,5 @@
 import { prepareToChoose } from '../backends/choose.js';
-import type { Clip, ClipFrame, FrameRequest } from '../io/frames/clip.js';
+import type { Clip, FrameBatches, FrameRequest } from '../io/frames/clip.js';
 import { readTogether } from '../io/frames/read-together.js';
 import { placeJobs } from './flow/placement.js';
 import { JobSessions } from './flow/sessions.js';
@@ -12,7 +12,7 @@ export interface JobContext {
   sessions: JobSessions;
   progress: InputProgress;
   /** The frames that the task asked for. */
-  frames: AsyncGenerator<ClipFrame, void>;
+  frames: FrameBatches;
 }
 
 /** The work on one input. */
@@ -75,7 +75,7 @@ class Batches<Input> {
   }
 }
 
-async function* noFrames(): AsyncGenerator<ClipFrame, void> {}
+async function* noFrames(): FrameBatches {}
 
 /** An input that cannot be prepared fails in its turn. */
 function prepareTask<Input>(work: Work<Input>, input: Input): Promise<Task> {

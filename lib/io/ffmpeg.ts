@@ -13,10 +13,10 @@ const LOG_PREFIX = /^(?:\[[^\]]* @ [^\]]*\] )*\[(info|warning|error|fatal|panic)
 const ERROR_LEVELS = new Set<LogLine['level']>(['error', 'fatal', 'panic']);
 const MAX_LINE_LENGTH = 4096;
 const LOG_BUFFER_BYTES = 16384;
-/** The wait between reads of the log. ffmpeg writes a line in many pieces, and each would wake the event loop. */
-const LOG_WAIT_MS = 8;
-/** A log that has brought so much at once is read on without a wait, since ffmpeg stands still when its pipe is full. */
-const BUSY_LOG_BYTES = 2048;
+/** The longest wait between reads of the log. ffmpeg writes a line in many pieces, and each would wake the event loop. */
+const MAX_LOG_WAIT_MS = 100;
+/** How much should gather in one wait: a part of what the pipe holds, since ffmpeg stands still when that is full. */
+const LOG_BYTES_A_WAIT = 3072;
 const PROGRAM_VARIABLE = 'VK_OPTICAL_FLOW_FFMPEG';
 const INSTALL_ADVICE =
   'Install it: "apt install ffmpeg", "dnf install ffmpeg", "brew install ffmpeg" or "winget install ffmpeg"';
@@ -55,15 +55,18 @@ function readLines(stream: Readable, onLine: (line: string) => void, onEnd: () =
   const buffer = Buffer.allocUnsafeSlow(LOG_BUFFER_BYTES);
   const decoder = new StringDecoder();
   let unfinished = '';
-  const timer = setTimeout(() => pipe.resume(), LOG_WAIT_MS);
+  let waitMs = 1;
+  let timer: NodeJS.Timeout | undefined;
   const pipe = readPipe(stream, {
     space: () => buffer,
     filled: (length) => {
       const lines = (unfinished + decoder.write(buffer.subarray(0, length))).split(/[\r\n]/);
       unfinished = lines.pop()?.slice(0, MAX_LINE_LENGTH) ?? '';
       for (const line of lines) onLine(line.slice(0, MAX_LINE_LENGTH));
-      timer.refresh();
-      return length >= BUSY_LOG_BYTES;
+      waitMs = Math.max(1, Math.min(MAX_LOG_WAIT_MS, waitMs * Math.min(2, LOG_BYTES_A_WAIT / length)));
+      clearTimeout(timer);
+      timer = setTimeout(() => pipe.resume(), Math.round(waitMs));
+      return length >= 2 * LOG_BYTES_A_WAIT;
     },
     ended: () => {
       clearTimeout(timer);

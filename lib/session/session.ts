@@ -1,13 +1,25 @@
 import { cpuAddon } from '../addon/cpu.js';
 import type { BackendName, Level } from '../backends/backend.js';
 import { type ChosenBackend, chooseBackend } from '../backends/choose.js';
-import type { Grid } from '../field/flow-field.js';
+import type { FlowField, Grid } from '../field/flow-field.js';
 import type { Frame } from '../field/frame.js';
 import { abortable } from './abort.js';
 import { checkCallOptions, checkSessionOptions } from './options.js';
 import { Scheduler } from './scheduler.js';
-import { checkFrameSource, type FrameSource, streamPairs } from './stream.js';
+import {
+  checkFrameSource,
+  type FrameSource,
+  type Pipeline,
+  type Source,
+  streamInBatches,
+  streamPairs,
+} from './stream.js';
 import type { CallOptions, FlowResult, SessionOptions, StreamResult } from './types.js';
+
+function recycleField({ vectors, cost }: FlowField): void {
+  cpuAddon().recycle(vectors.buffer);
+  if (cost) cpuAddon().recycle(cost.buffer);
+}
 
 /** Computes flow for frames of one size. Get one from {@link createSession}, and close it when done. */
 export class Session implements AsyncDisposable {
@@ -54,12 +66,19 @@ export class Session implements AsyncDisposable {
    * each before it pulls another. If the source fails, the results up to that point come first.
    */
   stream(frames: FrameSource, options: CallOptions = {}): AsyncGenerator<StreamResult, void, undefined> {
-    const scheduler = this.#scheduler;
-    const call = checkCallOptions(options, scheduler.config, true);
-    checkFrameSource(frames);
-    scheduler.assertOpen();
-    const pipeline = { scheduler, call: scheduler.prepare(call) };
-    return streamPairs(frames, () => pipeline, call.signal);
+    const pipeline = this.#pipelineFor(frames, options);
+    return streamPairs(frames, () => pipeline, pipeline.call.signal);
+  }
+
+  /**
+   * As `stream`, with as many frames and results at a time as are at hand, which costs less for small ones.
+   * @internal
+   */
+  streamBatches(
+    batches: AsyncIterable<Frame[]>,
+    options: CallOptions,
+  ): AsyncGenerator<StreamResult[], void, undefined> {
+    return streamInBatches(batches, this.#pipelineFor(batches, options));
   }
 
   /**
@@ -67,9 +86,8 @@ export class Session implements AsyncDisposable {
    * @internal
    */
   recycle({ forward, backward }: FlowResult): void {
-    for (const array of [forward.vectors, forward.cost, backward?.vectors, backward?.cost]) {
-      if (array) cpuAddon().recycle(array.buffer);
-    }
+    recycleField(forward);
+    if (backward) recycleField(backward);
   }
 
   /** Refuses new calls, lets those already made finish, and frees its memory. Closing twice is harmless. */
@@ -80,6 +98,14 @@ export class Session implements AsyncDisposable {
   /** Closes the session at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  #pipelineFor(source: Source<unknown>, options: CallOptions): Pipeline {
+    const scheduler = this.#scheduler;
+    const call = checkCallOptions(options, scheduler.config, true);
+    checkFrameSource(source);
+    scheduler.assertOpen();
+    return { scheduler, call: scheduler.prepare(call) };
   }
 }
 

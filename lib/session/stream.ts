@@ -4,10 +4,13 @@ import { ValidationError } from '../errors.js';
 import type { Frame } from '../field/frame.js';
 import { abortable } from './abort.js';
 import type { HeldFrame, PreparedCall, Scheduler } from './scheduler.js';
-import type { FramePosition, StreamResult } from './types.js';
+import type { FlowResult, FramePosition, StreamResult } from './types.js';
+
+/** Any kind of iterable. */
+export type Source<Item> = Iterable<Item> | AsyncIterable<Item>;
 
 /** Frames in order, from any kind of iterable. */
-export type FrameSource = Iterable<Frame> | AsyncIterable<Frame>;
+export type FrameSource = Source<Frame>;
 
 /** What a stream's pairs run on, and with which options. */
 export interface Pipeline {
@@ -19,7 +22,7 @@ export interface Pipeline {
 type OpenPipeline = (first: Frame) => Pipeline | Promise<Pipeline>;
 
 /** Refuses anything that cannot be iterated. */
-export function checkFrameSource(frames: FrameSource): void {
+export function checkFrameSource(frames: Source<unknown>): void {
   if (typeof frames === 'object' && frames && (Symbol.asyncIterator in frames || Symbol.iterator in frames)) return;
   throw new ValidationError({ field: 'frames', received: frames, allowed: 'an iterable or async iterable of frames' });
 }
@@ -30,51 +33,63 @@ function positionOf({ index, time }: Frame, place: number): FramePosition {
   return position;
 }
 
+/** A pair's place in line. It is empty until the pair has ended. */
+interface Place {
+  result?: StreamResult;
+  failure?: { error: unknown };
+}
+
 /** Pulls frames ahead of the consumer, so that the engine works while results are being used. */
-class ReadAhead {
-  readonly #results: Promise<StreamResult>[] = [];
+class ReadAhead<Item> {
+  readonly #line: Place[] = [];
   readonly #pumping: Promise<void>;
   #state: 'pulling' | 'full' | 'ended' = 'pulling';
   #stopped = false;
   #wakePump?: () => void;
   #wakeConsumer?: () => void;
 
-  constructor(frames: FrameSource, open: OpenPipeline) {
-    this.#pumping = this.#pump(frames, open)
+  constructor(source: Source<Item>, framesOf: (item: Item) => readonly Frame[], open: OpenPipeline) {
+    this.#pumping = this.#pump(source, framesOf, open)
       // A source's failure takes its place in line, behind the pairs that came before it.
-      .catch((error: unknown) => this.#push(Promise.reject(error)))
+      .catch((error: unknown) => this.#line.push({ failure: { error } }))
       .then(() => {
         this.#state = 'ended';
         this.#wakeConsumer?.();
       });
   }
 
-  #push(result: Promise<StreamResult>): void {
-    // The consumer may leave before it reaches this result.
-    result.catch(() => {});
-    this.#results.push(result);
-    this.#wakeConsumer?.();
+  #push(flow: Promise<FlowResult>, first: FramePosition, second: FramePosition): void {
+    const place: Place = {};
+    this.#line.push(place);
+    flow.then(
+      (result) => {
+        place.result = Object.assign(result, { first, second });
+        this.#wakeConsumer?.();
+      },
+      (error: unknown) => {
+        place.failure = { error };
+        this.#wakeConsumer?.();
+      },
+    );
   }
 
-  async #pump(frames: FrameSource, open: OpenPipeline): Promise<void> {
+  async #pump(source: Source<Item>, framesOf: (item: Item) => readonly Frame[], open: OpenPipeline): Promise<void> {
     let pipeline: Pipeline | undefined;
     let previous: { held: HeldFrame; position: FramePosition } | undefined;
-    let place = 0;
+    let count = 0;
     try {
-      for await (const frame of frames) {
-        if (this.#stopped) return;
-        pipeline ??= await open(frame);
-        if (this.#stopped) return;
-        const { scheduler, call } = pipeline;
-        scheduler.assertOpen();
-        const current = { held: scheduler.load(`frames[${place}]`, frame), position: positionOf(frame, place++) };
-        if (previous) {
-          const [first, second] = [previous.position, current.position];
-          const flow = scheduler.run([previous.held, current.held.hold()], call);
-          this.#push(flow.then((result) => Object.assign(result, { first, second })));
-        }
-        previous = current;
-        if (this.#results.length >= scheduler.depth) {
+      for await (const item of source) {
+        for (const frame of framesOf(item)) {
+          if (this.#stopped) return;
+          pipeline ??= await open(frame);
+          if (this.#stopped) return;
+          const { scheduler, call } = pipeline;
+          scheduler.assertOpen();
+          const current = { held: scheduler.load(`frames[${count}]`, frame), position: positionOf(frame, count++) };
+          if (previous)
+            this.#push(scheduler.run([previous.held, current.held.hold()], call), previous.position, current.position);
+          previous = current;
+          if (this.#line.length < scheduler.depth) continue;
           this.#state = 'full';
           await new Promise<void>((resolve) => (this.#wakePump = resolve));
           if (this.#stopped) return;
@@ -86,16 +101,21 @@ class ReadAhead {
     }
   }
 
-  /** The next result, or nothing at the end. */
-  async take(): Promise<StreamResult | undefined> {
-    while (this.#results.length === 0) {
-      if (this.#state === 'ended') return undefined;
+  /** Waits for the next result. False at the end. */
+  async hasNext(): Promise<boolean> {
+    for (;;) {
+      const [next] = this.#line;
+      if (next?.failure) throw next.failure.error;
+      if (next ? next.result : this.#state === 'ended') return next !== undefined;
       await new Promise<void>((resolve) => (this.#wakeConsumer = resolve));
     }
-    const result = await this.#results[0];
-    this.#results.shift();
+  }
+
+  /** The next result, if it is there. */
+  take(): StreamResult | undefined {
+    if (!this.#line[0]?.result) return undefined;
     this.#wakePump?.();
-    return result;
+    return this.#line.shift()?.result;
   }
 
   /** Closes the source. One that is still being pulled may never answer, so it closes later, when it does. */
@@ -107,31 +127,59 @@ class ReadAhead {
   }
 }
 
-/** The flow between each frame and the next. */
-export async function* streamPairs(
-  frames: FrameSource,
-  open: OpenPipeline,
+/** Yields what `take` gives whenever a result is there, at most once in a turn of the event loop. */
+async function* inTurns<Item, Taken>(
+  start: () => ReadAhead<Item>,
+  take: (ahead: ReadAhead<Item>) => Taken,
   signal?: AbortSignal,
-): AsyncGenerator<StreamResult, void, undefined> {
+): AsyncGenerator<Taken, void, undefined> {
   signal?.throwIfAborted();
-  const ahead = new ReadAhead(frames, open);
+  const ahead = start();
   let loopHasTurned = true;
   const noteTurn = (): void => {
     loopHasTurned = true;
   };
   try {
-    for (;;) {
-      const result = await abortable(ahead.take(), signal);
-      if (!result) return;
+    while (await abortable(ahead.hasNext(), signal)) {
       // Results that are ready would otherwise follow one another while timers and sockets wait.
       if (!loopHasTurned) await nextTurn();
       signal?.throwIfAborted();
       loopHasTurned = false;
       // Unreferenced, so that it does not itself wake the loop.
       setImmediate(noteTurn).unref();
-      yield result;
+      yield take(ahead);
     }
   } finally {
     await ahead.stop();
   }
+}
+
+/** The flow between each frame and the next. */
+export function streamPairs(
+  frames: FrameSource,
+  open: OpenPipeline,
+  signal?: AbortSignal,
+): AsyncGenerator<StreamResult, void, undefined> {
+  const start = (): ReadAhead<Frame> => new ReadAhead(frames, (frame) => [frame], open);
+  return inTurns(start, (ahead) => ahead.take() as StreamResult, signal);
+}
+
+function takeAll(ahead: ReadAhead<Frame[]>): StreamResult[] {
+  const results: StreamResult[] = [];
+  for (let result = ahead.take(); result; result = ahead.take()) results.push(result);
+  return results;
+}
+
+/** As {@link streamPairs}, with as many frames and results at a time as are at hand. */
+export function streamInBatches(
+  batches: Source<Frame[]>,
+  pipeline: Pipeline,
+): AsyncGenerator<StreamResult[], void, undefined> {
+  const start = (): ReadAhead<Frame[]> =>
+    new ReadAhead(
+      batches,
+      (batch) => batch,
+      () => pipeline,
+    );
+  return inTurns(start, takeAll, pipeline.call.signal);
 }

@@ -6,6 +6,7 @@
 #include "addon/environment.h"
 #include "addon/handles.h"
 #include "addon/image_exports.h"
+#include "addon/pipe_exports.h"
 #include "addon/score_exports.h"
 #include "addon/vulkan_exports.h"
 
@@ -34,6 +35,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("cpu", cpuExports(env));
   exports.Set("image", imageExports(env));
   exports.Set("encode", encodeExports(env));
+  exports.Set("pipe", pipeExports(env));
   exports.Set("score", scoreExports(env));
   exports.Set("vulkan", vulkanExports(env));
   return exports;

@@ -1,4 +1,5 @@
-import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { writeFileSync } from 'node:fs';
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { openClip } from '../../lib/io/frames/open-clip.js';
 import { readTogether } from '../../lib/io/frames/read-together.js';
 import { ffmpeg, hasFfmpeg, scratchFolders } from '../support/cli.js';
@@ -13,8 +14,11 @@ const ALL = { start: 0, step: 1, frames: Infinity };
 async function outcomeOf(reader, limit = Infinity) {
   const frames: unknown[] = [];
   try {
-    for await (const frame of reader) {
-      if (frames.push([frame.index, frame.time, pixelsOf([frame, frame.color ?? frame])]) === limit) break;
+    for await (const batch of reader) {
+      for (const frame of [batch].flat()) {
+        if (frames.push([frame.index, frame.time, pixelsOf([frame, frame.color ?? frame])]) === limit)
+          return { frames };
+      }
     }
     return { frames };
   } catch (error) {
@@ -22,11 +26,11 @@ async function outcomeOf(reader, limit = Infinity) {
   }
 }
 
-const open = (name: string) => openClip(dir.path(name), {});
+const open = (name: string, options = {}) => openClip(dir.path(name), options);
 const alone = async (name: string, request = ALL) => outcomeOf((await open(name)).read(request));
 
-async function together(names: string[], request = ALL) {
-  return readTogether(await Promise.all(names.map(async (name) => ({ clip: await open(name), request }))));
+async function together(names: string[], request = ALL, options = {}) {
+  return readTogether(await Promise.all(names.map(async (name) => ({ clip: await open(name, options), request }))));
 }
 
 async function expectSameAsAlone(names: string[], request = ALL) {
@@ -86,6 +90,38 @@ describe.skipIf(!hasFfmpeg() || process.platform === 'win32')('videos read toget
     expect(outcomes.map(({ error }) => error?.match(/at frame \d|unknown format/)?.[0])).toEqual([
       ...[undefined, 'at frame 6', undefined, 'unknown format', 'at frame 0', undefined],
     ]);
+  });
+
+  test('long ones share an ffmpeg only where each has one thread, and is read to its end', async () => {
+    ffmpeg(dir.root, '-f lavfi -i color=gray:1280x720:d=10 -c:v libx264 -preset ultrafast long.mp4');
+    const whole = { ...ALL, step: 100, resize: { shortSide: 18 } };
+    await alone('long.mp4', { ...whole, frames: 1 });
+    const starts = spyOnFfmpeg(scratch().root);
+    const cases = [
+      [whole, 1, 1],
+      [whole, 2, 2],
+      [{ ...whole, frames: 3 }, 1, 2],
+      [{ ...whole, to: 9 }, 1, 2],
+    ];
+    for (const [request, decodeThreads, expected] of cases) {
+      const before = starts().length;
+      for (const reader of await together(['long.mp4', 'long.mp4'], request, { decodeThreads })) {
+        expect((await outcomeOf(reader)).frames.map(([index]) => index)).toEqual([0, 100, 200]);
+      }
+      expect(starts().length - before, JSON.stringify([request, decodeThreads])).toBe(expected);
+    }
+  });
+
+  test('still share an ffmpeg that refuses -thread_queue_size', async () => {
+    const expected = await alone('a.mp4');
+    const refusal = 'echo "[error] Option thread_queue_size cannot be applied to input url" >&2; exit 1';
+    const script = `#!/bin/sh\ncase "$*" in *-thread_queue_size*) ${refusal};; esac\nexec ffmpeg "$@"\n`;
+    const bin = scratch();
+    writeFileSync(bin.path('strict'), script, { mode: 0o755 });
+    vi.stubEnv('VK_OPTICAL_FLOW_FFMPEG', bin.path('strict'));
+    const starts = spyOnFfmpeg(bin.root);
+    for (const reader of await together(Array(5).fill('a.mp4'))) expect(await outcomeOf(reader)).toEqual(expected);
+    expect(starts().map(({ args }) => args.match(/ -i /g).length)).toEqual([5, 1, 4]);
   });
 
   test('come the same in a runtime that cannot read into our memory', async () => {

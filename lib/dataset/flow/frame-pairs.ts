@@ -1,4 +1,4 @@
-import type { ClipFrame } from '../../io/frames/clip.js';
+import type { ClipFrame, FrameBatches } from '../../io/frames/clip.js';
 import type { Picture } from '../../io/sharp.js';
 import type { Session } from '../../session/session.js';
 import type { CallOptions, FlowResult } from '../../session/types.js';
@@ -21,10 +21,10 @@ export interface PairHandlers {
 /** The flow from every frame to the one `gap` further on. If the frames fail, the results up to there come first. */
 async function* flowAcrossGap(
   session: Session,
-  frames: AsyncIterable<Picture>,
+  batches: AsyncIterable<Picture[]>,
   gap: number,
   call: CallOptions,
-): AsyncGenerator<FlowResult> {
+): AsyncGenerator<FlowResult[]> {
   const copies = new FrameCopies();
   const window: Picture[] = [];
   const results: Promise<FlowResult>[] = [];
@@ -33,7 +33,7 @@ async function* flowAcrossGap(
   let failure: { error: unknown } | undefined;
   async function* untilFailure(): AsyncGenerator<Picture> {
     try {
-      yield* frames;
+      for await (const batch of batches) yield* batch;
     } catch (error) {
       failure = { error };
     }
@@ -47,36 +47,41 @@ async function* flowAcrossGap(
     // The consumer may leave before it reaches this result.
     result.catch(() => {});
     temporalHints = call.temporalHints;
-    if (results.push(result) >= CALLS_AHEAD) yield* results.splice(0, 1);
+    if (results.push(result) >= CALLS_AHEAD) yield await Promise.all(results.splice(0, 1));
   }
-  yield* results;
+  for (const result of results) yield [await result];
   if (failure) throw failure.error;
 }
 
 /** Computes the flow of a clip's frames, and gives the number of pairs. */
 export async function computePairs(
-  frames: AsyncIterator<ClipFrame, void>,
+  frames: FrameBatches,
   gap: number,
   progress: ProgressTracker,
   handlers: PairHandlers,
 ): Promise<number> {
   let next = await progress.waitFor('frames', frames.next());
   if (next.done) return 0;
-  const { session, call } = await handlers.begin(next.value);
+  const { session, call } = await handlers.begin(next.value[0]);
   const indices: number[] = [];
-  async function* noted(): AsyncGenerator<ClipFrame> {
+  async function* noted(): AsyncGenerator<ClipFrame[]> {
     for (; !next.done; next = await progress.waitFor('frames', frames.next())) {
-      indices.push(next.value.index);
-      handlers.onFrame?.(next.value);
+      for (const frame of next.value) {
+        indices.push(frame.index);
+        handlers.onFrame?.(frame);
+      }
       yield next.value;
     }
   }
   let pairs = 0;
-  for await (const result of gap === 1 ? session.stream(noted(), call) : flowAcrossGap(session, noted(), gap, call)) {
-    const [earlier, later] = [indices[0], indices[Math.abs(gap)]];
-    indices.shift();
-    await (gap > 0 ? handlers.onPair(result, earlier, later) : handlers.onPair(result, later, earlier));
-    pairs++;
+  const flow = gap === 1 ? session.streamBatches(noted(), call) : flowAcrossGap(session, noted(), gap, call);
+  for await (const results of flow) {
+    for (const result of results) {
+      const later = indices[Math.abs(gap)];
+      const earlier = indices.shift() as number;
+      await (gap > 0 ? handlers.onPair(result, earlier, later) : handlers.onPair(result, later, earlier));
+      pairs++;
+    }
   }
   return pairs;
 }

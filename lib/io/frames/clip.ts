@@ -46,6 +46,9 @@ export interface ClipFrame extends Picture {
   color?: Picture;
 }
 
+/** A clip's frames, as many at a time as are at hand. Their `data` and `color` last only until the next batch is pulled. */
+export type FrameBatches = AsyncGenerator<ClipFrame[], void>;
+
 /** What is learnt about a clip once its first frame has been read. */
 export interface ClipFacts {
   /** How many frames it has. For a video this may be an estimate. */

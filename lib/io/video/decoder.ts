@@ -24,7 +24,7 @@ export class Decoder {
     readonly log: DecoderLog,
     readonly ffmpeg: Ffmpeg,
   ) {
-    this.pipe = new FramePipe(ffmpeg.child.stdout, () => this.hurryLog());
+    this.pipe = new FramePipe(ffmpeg.child.stdout, () => ffmpeg.readLog());
     this.watchdog = setInterval(() => this.checkLog(), STRIKE_MS).unref();
     ffmpeg.ended.then((failure) => this.end(failure));
   }
@@ -62,41 +62,48 @@ export class Decoder {
     return this.log.currentInput > input ? undefined : this.failure;
   }
 
-  /** The note on an input's next frame, without taking it. */
-  async peek(input: number): Promise<FrameNote | undefined> {
-    const notes = this.log.notes[input];
-    await this.until(() => notes.length > 0 || this.isOver(input));
-    return notes[0];
+  /** Waits for the note on an input's next frame, if it has one, without taking it. */
+  untilNote(input: number): Promise<void> {
+    return this.until(() => this.log.notes[input].length > 0 || this.isOver(input));
   }
 
   /** Takes the note on an input's next frame, once it is clear whether the frame is sent. If so, `read` it next. */
   async next(input: number): Promise<FrameNote | undefined> {
     const { log } = this;
     const notes = log.notes[input];
-    // ffmpeg decodes the first frames of all inputs at the start, long before it sends them.
-    const isClear = (): boolean =>
-      log.currentInput === input && (notes.length > UNSENT_LAG || notes.some(({ isSent }) => isSent));
-    if (!isClear()) await this.until(() => isClear() || this.isOver(input));
+    await this.until(() => this.isClear(input) || this.isOver(input));
     return log.currentInput < input && this.failure ? undefined : notes.shift();
   }
 
-  /** The next frame in the pipe, which has pictures of `size`, or nothing if ffmpeg died before it had sent it. */
-  async read({ width, height }: Size): Promise<Uint8Array | undefined> {
-    const { kind, depth } = this.command.format;
-    const pixelBytes = kind === 'rgb' ? 3 : Math.ceil(depth / 8);
-    const rows = kind === 'stack' ? 4 * height : height;
-    const canvas = this.command.canvas ?? { width, height: rows };
-    this.bytes ??= new Uint8Array(canvas.width * canvas.height * pixelBytes);
-    if (!(await this.pipe.read(this.bytes))) {
-      await this.until(() => false);
-      this.failure ??= 'ffmpeg did not send a frame that its log announces';
-      return undefined;
-    }
-    const [rowBytes, stride] = [width * pixelBytes, canvas.width * pixelBytes];
-    if (rowBytes < stride) {
-      for (let row = 1; row < rows; row++) this.bytes.copyWithin(row * rowBytes, row * stride, row * stride + rowBytes);
-    }
-    return this.command.canvas ? this.bytes.subarray(0, rows * rowBytes) : this.bytes;
+  /**
+   * The next frame in the pipe, which has pictures of `size`, or nothing if ffmpeg died before it had sent it. It lasts
+   * until the next `read`.
+   */
+  async read(size: Size): Promise<Uint8Array | undefined> {
+    this.bytes ??= new Uint8Array(this.bytesOf(this.command.canvas ?? this.layoutOf(size)));
+    if (await this.pipe.read(this.bytes)) return this.withoutPadding(this.bytes, size);
+    await this.until(() => false);
+    this.failure ??= 'ffmpeg did not send a frame that its log announces';
+    return undefined;
+  }
+
+  /**
+   * As `next` and `read` together, if neither would have to wait, and `notesAfter` further notes are there too. The bytes
+   * are the pipe's own, and last until `takeBack`.
+   */
+  nextAtHand(input: number, size: Size, notesAfter: number): { note: FrameNote; bytes?: Uint8Array } | undefined {
+    const notes = this.log.notes[input];
+    if (!this.bytes || notes.length <= notesAfter || !this.trusts(input) || !this.isClear(input)) return undefined;
+    const [note] = notes;
+    const bytes = note.isSent ? this.pipe.lend(this.bytes.length) : undefined;
+    if (note.isSent && !bytes) return undefined;
+    notes.shift();
+    return { note, bytes: bytes && this.withoutPadding(bytes, size) };
+  }
+
+  /** Frees the bytes of the frames that were at hand. */
+  takeBack(): void {
+    this.pipe.takeBack();
   }
 
   /** After the last input's last note: makes sure that no frame is left. */
@@ -108,6 +115,34 @@ export class Decoder {
   async stop(): Promise<void> {
     this.pipe.close();
     await this.ffmpeg.stop();
+  }
+
+  /** The size of a frame in the pipe, which may be a stack of pictures. */
+  private layoutOf({ width, height }: Size): Size {
+    return { width, height: this.command.format.kind === 'stack' ? 4 * height : height };
+  }
+
+  private bytesOf({ width, height }: Size): number {
+    const { kind, depth } = this.command.format;
+    return width * height * (kind === 'rgb' ? 3 : Math.ceil(depth / 8));
+  }
+
+  private withoutPadding(bytes: Uint8Array, size: Size): Uint8Array {
+    const { canvas } = this.command;
+    if (!canvas) return bytes;
+    const rows = this.layoutOf(size).height;
+    const [rowBytes, stride] = [size, canvas].map(({ width }) => this.bytesOf({ width, height: 1 }));
+    if (rowBytes < stride) {
+      for (let row = 1; row < rows; row++) bytes.copyWithin(row * rowBytes, row * stride, row * stride + rowBytes);
+    }
+    return bytes.subarray(0, rows * rowBytes);
+  }
+
+  /** Whether it is known if an input's next frame is sent. */
+  private isClear(input: number): boolean {
+    const notes = this.log.notes[input];
+    // ffmpeg decodes the first frames of all inputs at the start, long before it sends them.
+    return this.log.currentInput === input && (notes.length > UNSENT_LAG || notes.some(({ isSent }) => isSent));
   }
 
   private isOver(input: number): boolean {

@@ -1,9 +1,10 @@
 import type { Readable } from 'node:stream';
-import { type Pipe, readPipe } from '../pipe.js';
+import { type Pipe, readPipeInBulk } from '../pipe.js';
 
-const RING_BYTES = 2 ** 20;
-/** The pipe rests until the ring has room for all that the system buffers, so that one read takes several frames. */
-const MIN_ROOM = 2 ** 18;
+/** The most bytes that are read at once, and the most that are lent at once. */
+const CHUNK_BYTES = 1.5 * 2 ** 20;
+/** One chunk is being read, one waits, and one is lent. */
+const RING_BYTES = 3 * CHUNK_BYTES;
 
 /** The rings of closed pipes. Left to the collector, dozens would pile up. */
 const spareRings: Buffer[] = [];
@@ -16,6 +17,8 @@ export class FramePipe {
   private readonly ring = spareRings.pop() ?? Buffer.allocUnsafeSlow(RING_BYTES);
   private readonly pipe: Pipe;
   private start = 0;
+  /** How many bytes before `start` are lent. */
+  private lent = 0;
   private isPaused = false;
   private hasEnded = false;
   private isClosed = false;
@@ -23,15 +26,14 @@ export class FramePipe {
 
   /** `onBytes` is called whenever some have come. */
   constructor(stream: Readable, onBytes: () => void) {
-    this.pipe = readPipe(stream, {
+    this.pipe = readPipeInBulk(stream, {
       space: () => {
         const end = (this.start + this.unread) % RING_BYTES;
-        const free = Math.max(MIN_ROOM, RING_BYTES - this.unread);
-        return this.ring.subarray(end, Math.min(RING_BYTES, end + free));
+        return this.ring.subarray(end, Math.min(RING_BYTES, end + CHUNK_BYTES));
       },
       filled: (length) => {
         this.unread += length;
-        this.isPaused = RING_BYTES - this.unread < MIN_ROOM;
+        this.isPaused = !this.hasRoom;
         onBytes();
         this.wake?.();
         return !this.isPaused;
@@ -39,28 +41,36 @@ export class FramePipe {
       ended: () => {
         this.hasEnded = true;
         this.wake?.();
+        if (this.isClosed) this.giveUpRing();
       },
     });
   }
 
-  /** Fills `target`. False if the pipe ends first. */
+  /** Fills `target`, while nothing is lent. False if the pipe ends first. */
   async read(target: Uint8Array): Promise<boolean> {
     for (let filled = 0; filled < target.length; ) {
-      if (this.unread === 0) {
-        if (this.hasEnded || this.isClosed) return false;
-        await new Promise<void>((resolve) => (this.wake = resolve));
-        continue;
-      }
+      if (this.isClosed || (this.hasEnded && this.unread === 0)) return false;
+      if (this.unread === 0) await new Promise<void>((resolve) => (this.wake = resolve));
       const length = this.ring.copy(target, filled, this.start, Math.min(RING_BYTES, this.start + this.unread));
       filled += length;
-      this.start = (this.start + length) % RING_BYTES;
-      this.unread -= length;
-      if (this.isPaused && RING_BYTES - this.unread >= MIN_ROOM) {
-        this.isPaused = false;
-        this.pipe.resume();
-      }
+      this.advance(length);
     }
     return true;
+  }
+
+  /** The next bytes with no copy, if they are at hand in one piece. They last until `takeBack`. */
+  lend(length: number): Uint8Array | undefined {
+    const { start } = this;
+    if (length > Math.min(this.unread, RING_BYTES - start, CHUNK_BYTES - this.lent)) return undefined;
+    this.lent += length;
+    this.advance(length);
+    return this.ring.subarray(start, start + length);
+  }
+
+  /** Frees all that was lent. */
+  takeBack(): void {
+    this.lent = 0;
+    this.advance(0);
   }
 
   /** Stops reading, and drops what is unread. */
@@ -69,6 +79,23 @@ export class FramePipe {
     this.isClosed = true;
     this.unread = 0;
     this.pipe.destroy();
-    if (spareRings.length < MAX_SPARE_RINGS) spareRings.push(this.ring);
+    if (this.hasEnded) this.giveUpRing();
+  }
+
+  private get hasRoom(): boolean {
+    return RING_BYTES - this.unread - this.lent >= CHUNK_BYTES;
+  }
+
+  private advance(length: number): void {
+    this.start = (this.start + length) % RING_BYTES;
+    this.unread -= length;
+    if (!this.isPaused || !this.hasRoom) return;
+    this.isPaused = false;
+    this.pipe.resume();
+  }
+
+  /** Whoever borrowed bytes may not have heard yet that the pipe is closed. */
+  private giveUpRing(): void {
+    if (this.lent === 0 && spareRings.length < MAX_SPARE_RINGS) spareRings.push(this.ring);
   }
 }

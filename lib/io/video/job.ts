@@ -20,6 +20,8 @@ export interface Video {
 export interface VideoJob {
   video: Video;
   request: FrameRequest;
+  /** Whether several frames may come at once. They then lie in memory that must not reach a caller's script. */
+  inBatches?: boolean;
   /** Whether it may not share an ffmpeg with other videos. */
   isAlone?: boolean;
   /** Whether ffmpeg sends every frame, and leaves the whole selection to us. */

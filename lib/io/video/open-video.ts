@@ -27,7 +27,9 @@ export async function openVideo(input: InputFile, options: ClipOptions): Promise
     isStream: false,
     facts: video.facts,
     fingerprint: () => fileFingerprint(path),
-    read: (request) => readVideos([{ video, request }])[0],
+    async *read(request) {
+      for await (const batch of readVideos([{ video, request }])[0]) yield* batch;
+    },
     countFrames: () => countFrames(video, video.stream?.track ?? 0),
   };
 }

@@ -29,6 +29,8 @@ export type Setback = 'doubt' | 'unsent frame' | 'missed seek';
 
 /** ffmpeg's own rate for a stream that records none. */
 const DEFAULT_RATE = 25;
+/** Tiny frames may wait by the thousand, and a batch is made in one turn of the event loop. */
+const MAX_BATCH_FRAMES = 32;
 /** A longer transport stream is searched for losses only once ffmpeg complains, so that its first frames come soon. */
 const MAX_SCANNED_BYTES = 2 ** 30;
 /** Streams with no list of their packets. They may begin in the middle of one, which then passes for a key frame. */
@@ -62,8 +64,8 @@ export class VideoPass {
     this.selector = new FrameSelector(job.video.file.path, job.request);
   }
 
-  /** Ends with an error, a {@link setback}, or neither if all went well. */
-  async *frames(): AsyncGenerator<PipedFrame, void> {
+  /** Ends with an error, a {@link setback}, or neither if all went well. A batch lasts until the next is pulled. */
+  async *batches(): AsyncGenerator<PipedFrame[], void> {
     const { decoder, input, selector, job } = this;
     const { stream } = job.video;
     if (this.turn.jobs.length === 1 && decoder.ffmpeg.firstError()?.includes('max pixel count')) {
@@ -72,7 +74,7 @@ export class VideoPass {
     if (!stream) return this.end();
     if (!job.inspection && (await this.isSuspect(stream))) return this.giveUp('doubt');
     await this.passOverEarlierInputs();
-    while (!selector.isDone) {
+    while (!selector.isDone && !this.setback) {
       const note = await decoder.next(input);
       if (!decoder.trusts(input)) return this.giveUp('doubt');
       if (!note) return this.end();
@@ -84,17 +86,49 @@ export class VideoPass {
       if (note.isSent && !bytes) return this.end();
       if (!isCounted) continue;
 
-      const index = this.index++;
-      const time = this.timeOf(note, index);
       if (job.request.fps !== undefined) {
-        const next = await decoder.peek(input);
+        await decoder.untilNote(input);
         if (!decoder.trusts(input)) return this.giveUp('doubt');
-        if (next) this.duration = this.timeOf(next, index + 1) - time;
       }
-      if (!selector.takes(index, time, this.duration)) continue;
-      if (!bytes) return this.giveUp('unsent frame');
-      yield { width: size.width, height: size.height, index, time, bytes, stream };
+      try {
+        yield* this.batchFrom(stream, size, note, bytes);
+      } finally {
+        decoder.takeBack();
+      }
     }
+  }
+
+  /** One batch, if the selection takes any of this frame and those at hand. */
+  private *batchFrom(stream: VideoStream, size: Size, note: FrameNote, bytes?: Uint8Array): Generator<PipedFrame[]> {
+    const batch: PipedFrame[] = [];
+    try {
+      this.select(batch, stream, size, note, bytes);
+      if (this.job.inBatches) this.addFramesAtHand(batch, stream, size);
+    } finally {
+      // The frames before an error come first.
+      if (batch.length > 0) yield batch;
+    }
+  }
+
+  private addFramesAtHand(batch: PipedFrame[], stream: VideoStream, size: Size): void {
+    const notesAfter = this.job.request.fps === undefined ? 0 : 1;
+    for (let count = 1; count < MAX_BATCH_FRAMES && !this.selector.isDone && !this.setback; count++) {
+      const frame = this.decoder.nextAtHand(this.input, size, notesAfter);
+      if (!frame) return;
+      this.checkFrame(frame.note);
+      this.select(batch, stream, size, frame.note, frame.bytes);
+    }
+  }
+
+  /** Counts a frame, and adds it to the batch if the selection takes it. With `fps`, the next note must be there. */
+  private select(batch: PipedFrame[], stream: VideoStream, size: Size, note: FrameNote, bytes?: Uint8Array): void {
+    const index = this.index++;
+    const time = this.timeOf(note, index);
+    const next = this.job.request.fps !== undefined && this.decoder.log.notes[this.input][0];
+    if (next) this.duration = this.timeOf(next, index + 1) - time;
+    if (!this.selector.takes(index, time, this.duration)) return;
+    if (bytes) batch.push({ width: size.width, height: size.height, index, time, bytes, stream });
+    else this.giveUp('unsent frame');
   }
 
   private giveUp(setback: Setback): void {

@@ -16,7 +16,10 @@ function planesOf(
 ): Samples {
   const { depth, isGray } = stream.pixels;
   const [start, length] = [first * width * height, count * width * height];
-  const data = depth === 8 ? bytes.subarray(start, start + length) : new Uint16Array(bytes.buffer, 2 * start, length);
+  const data =
+    depth === 8
+      ? bytes.subarray(start, start + length)
+      : new Uint16Array(bytes.buffer, bytes.byteOffset + 2 * start, length);
   const full = depth === 8 ? undefined : fullLevels(depth, isLimited);
   return { width, height: count * height, format: 'gray', data, full, isOrdinary: !isGray };
 }
@@ -24,6 +27,12 @@ function planesOf(
 /** The luma of a frame that was not asked for as rgb. */
 export function lumaOf(frame: PipedFrame): Samples {
   return planesOf(frame, 0, 1, frame.stream.pixels.isLimited);
+}
+
+/** A frame that came down the pipe as 8-bit gray, and is wanted as that. */
+export function unpackPlain({ width, height, bytes, index, time, stream }: PipedFrame): ClipFrame {
+  if (stream.pixels.isLimited) imageAddon().expandLuma(bytes);
+  return { width, height, data: bytes, format: 'gray', index, time };
 }
 
 /** Turns what comes down the pipe into the frames that a request asks for. */
@@ -35,6 +44,13 @@ export class FrameUnpacker {
     private readonly mapper: RangeMapper,
   ) {}
 
+  /** Whether {@link unpackPlain} does for a frame and those like it. */
+  isPlain({ stream }: PipedFrame): boolean {
+    const { format = 'gray', withColor } = this.request;
+    return format === 'gray' && !withColor && stream.pixels.depth === 8 && this.mapper.levels === undefined;
+  }
+
+  /** The result lasts until the next call. */
   async unpack(frame: PipedFrame): Promise<ClipFrame> {
     const { width, height, bytes, index, time } = frame;
     const { format = 'gray', withColor } = this.request;
