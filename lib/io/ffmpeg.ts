@@ -17,6 +17,13 @@ const LOG_BUFFER_BYTES = 16384;
 const MAX_LOG_WAIT_MS = 100;
 /** How much should gather in one wait: a part of what the pipe holds, since ffmpeg stands still when that is full. */
 const LOG_BYTES_A_WAIT = 3072;
+/**
+ * Page faults are a large part of decoding a short clip, and huge pages need fewer. The thresholds are the highest that
+ * glibc would reach by itself. They put large frames on the heap too, as a mapping of their own gets no huge pages.
+ */
+const HUGE_PAGE_HEAP = ['hugetlb=1', `mmap_threshold=${2 ** 25}`, `trim_threshold=${2 ** 26}`]
+  .map((setting) => `glibc.malloc.${setting}`)
+  .join(':');
 const PROGRAM_VARIABLE = 'VK_OPTICAL_FLOW_FFMPEG';
 const INSTALL_ADVICE =
   'Install it: "apt install ffmpeg", "dnf install ffmpeg", "brew install ffmpeg" or "winget install ffmpeg"';
@@ -120,8 +127,8 @@ async function spawnFfmpeg(
   try {
     const child = spawn(program === basename(program) ? program : resolve(program), [...common, ...args], {
       stdio: ['pipe', 'pipe', 'pipe', ...handles.map(({ fd }) => fd)],
-      // Page faults are a large part of decoding a short clip, and huge pages need fewer. A user's own setting wins.
-      env: { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1', ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
+      // A user's own setting wins.
+      env: { GLIBC_TUNABLES: HUGE_PAGE_HEAP, ...process.env, AV_LOG_FORCE_NOCOLOR: '1' },
       // Windows would prefer an ffmpeg.exe in the working folder, which may be a downloaded data set.
       cwd: IS_WINDOWS ? dirname(process.execPath) : undefined,
       windowsHide: true,
