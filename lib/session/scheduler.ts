@@ -143,7 +143,8 @@ export class Scheduler {
       this.#onIdle = resolve;
       if (this.#running === 0) resolve();
     }).then(() => {
-      setTimeout(() => addon().close(this.#resultMemory), KEEP_RESULT_MEMORY_MS).unref();
+      // A closure here would keep the whole session alive for that long.
+      setTimeout(addon().close, KEEP_RESULT_MEMORY_MS, this.#resultMemory).unref();
       return this.#backend.close();
     });
     return this.#closing;

@@ -1,6 +1,8 @@
 // A back end that finishes pairs only when told to shows the session's ordering and back-pressure exactly.
 import { getEventListeners } from 'node:events';
 import { setImmediate as turn } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
 import { checkSessionOptions } from '../../lib/session/options.js';
 import { Session } from '../../lib/session/session.js';
@@ -38,7 +40,7 @@ function openSession({ automatic = false } = {}) {
     }
     await turn();
   };
-  return { session, state, finish };
+  return { session, state, finish, backend };
 }
 
 /** Frames 0, 1, 2… in one buffer, which is overwritten at each pull. */
@@ -183,4 +185,17 @@ describe('compute', () => {
     await Promise.all([...calls, ...closing]);
     expect(state.closed).toBe(1);
   });
+});
+
+test('nothing keeps the back end of a closed session alive', async () => {
+  setFlagsFromString('--expose-gc');
+  const openAndClose = async () => {
+    const { session, backend } = openSession();
+    await session.close();
+    return new WeakRef(backend);
+  };
+  const backend = await openAndClose();
+  await turn();
+  runInNewContext('gc')();
+  expect(backend.deref()).toBeUndefined();
 });
