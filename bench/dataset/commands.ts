@@ -77,7 +77,9 @@ function readProc(path: string): string {
 function treeMemory(pid: string): number {
   const own = Number(/^Pss:\s*(\d+)/m.exec(readProc(`${pid}/smaps_rollup`))?.[1] ?? 0) / 1024;
   const children = readProc(`${pid}/task/${pid}/children`).split(' ').filter(Boolean);
-  return children.reduce((sum, child) => sum + treeMemory(child), own);
+  // A fork that has not started its program yet holds only the parent's pages, which may be counted in full above.
+  const programs = children.filter((child) => readProc(`${child}/comm`) !== readProc(`${pid}/comm`));
+  return programs.reduce((sum, child) => sum + treeMemory(child), own);
 }
 
 /** What a command uses: the peak memory of all its processes, and the CPU time of its main thread. */

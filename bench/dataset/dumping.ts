@@ -77,12 +77,7 @@ export async function benchOneClip(): Promise<void> {
 
 /** Peak memory against the number of clips, their length and the jobs, and the time of the thread that jobs share. */
 export async function benchScaling(): Promise<void> {
-  const [ucf, many, long, hd] = [
-    dataSet('ucf'),
-    withMoreClips('ucf', TIMES),
-    withLongerClips('ucf', TIMES),
-    dataSet('hd'),
-  ];
+  const [ucf, many, long] = [dataSet('ucf'), withMoreClips('ucf', TIMES), withLongerClips('ucf', TIMES)];
   const jobs = 2;
   const rows: string[][] = [];
   for (const [backend, gpuMs] of [
@@ -92,15 +87,16 @@ export async function benchScaling(): Promise<void> {
     const watch = (set: DataSet, count = jobs): ReturnType<typeof watchCommand> =>
       watchCommand(dumpList(set, gpuMs, '--jobs', String(count)));
     const [base, withMany, withLong] = [await watch(ucf), await watch(many), await watch(long)];
-    const hdBase = await watch(hd);
-    const eachJob = async (set: DataSet, mib: number): Promise<string> =>
-      `${((mib - (await watch(set, 1)).mib) / (jobs - 1)).toFixed(0)} MiB`;
+    const oneJob = await watch(ucf, jobs - 1);
+    // Each job gets four clips in both runs, so that they share their ffmpegs alike.
+    const watchHd = (count: number): ReturnType<typeof watchCommand> => watch(withMoreClips('hd', count), count);
+    const [hd, hdTwice] = [await watchHd(jobs), await watchHd(2 * jobs)];
     rows.push([
       backend,
       `${base.mib.toFixed(0)} MiB`,
       ...[withMany, withLong].map(({ mib }) => `${(mib / base.mib).toFixed(2)}×`),
-      await eachJob(ucf, base.mib),
-      await eachJob(hd, hdBase.mib),
+      `${(base.mib - oneJob.mib).toFixed(0)} MiB`,
+      `${((hdTwice.mib - hd.mib) / jobs).toFixed(0)} MiB`,
       `${((withMany.mainThreadMs - base.mainThreadMs) / (pairsOf(many) - pairsOf(ucf))).toFixed(3)} ms`,
     ]);
   }
