@@ -14,6 +14,8 @@ export type Clamped = number | undefined;
 
 /** Quick writes queue up on one thread for this long, since a thread's waking would cost as much as a write. */
 const MAX_BACKLOG_MS = 3;
+/** The time of a small part's write, such as the global flow's, says nothing about a large one's. */
+const MAX_BACKLOG_PIXELS = 2 ** 21;
 
 /** Files appear whole, so one that is there is finished. Only a power cut leaves an empty one. */
 export async function isFinished(file: string): Promise<boolean> {
@@ -30,7 +32,7 @@ function nativePath(path: string): string | Buffer {
  * the rest: PNGs, which its zlib compresses, files that replace something, and any that the addon could not write.
  */
 export class FileWriter {
-  private readonly threads: { handle: NativeWriter; queued: number }[] = [];
+  private readonly threads: { handle: NativeWriter; queued: number; pixels: number }[] = [];
   /** More than the cores, as a thread may be waiting for the disk. */
   private readonly maxThreads = 2 * usableCores();
   /** How long the last of their writes took. */
@@ -83,13 +85,18 @@ export class FileWriter {
 
   private async writeNatively(encoding: Encoding, targets: FileTarget[]): Promise<Clamped> {
     const { threads } = this;
-    let thread = threads.find(({ queued }) => queued * this.lastWriteMs < MAX_BACKLOG_MS);
+    const ownPixels = encoding.width * encoding.height;
+    let thread = threads.find(
+      ({ queued, pixels }) =>
+        queued === 0 || (queued * this.lastWriteMs < MAX_BACKLOG_MS && pixels + ownPixels <= MAX_BACKLOG_PIXELS),
+    );
     if (!thread && threads.length < this.maxThreads) {
-      thread = { handle: encodeAddon().createWriter(), queued: 0 };
+      thread = { handle: encodeAddon().createWriter(), queued: 0, pixels: 0 };
       threads.push(thread);
     }
     thread ??= threads.reduce((best, other) => (other.queued < best.queued ? other : best));
     thread.queued++;
+    thread.pixels += ownPixels;
     try {
       const report = await encodeAddon().encodeToFiles(thread.handle, encoding, targets);
       if (!report) return undefined;
@@ -99,6 +106,7 @@ export class FileWriter {
       return report.clamped;
     } finally {
       thread.queued--;
+      thread.pixels -= ownPixels;
     }
   }
 }
