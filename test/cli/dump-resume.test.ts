@@ -1,6 +1,6 @@
 import { existsSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { usableCores } from '../../lib/cores.js';
+import { writesAtOnce } from '../../lib/dataset/write/write-queue.js';
 import { withClips } from '../dataset/fixtures.js';
 import { type Scratch, scratchFolders, startCli } from '../support/cli.js';
 import { fails, numbered, RECORD, succeeds, withInputs } from './fixtures.js';
@@ -62,12 +62,13 @@ describe('--resume', () => {
 
   test('finishes a run that filled the disk', async () => {
     await succeeds(dir.run('dump clip.y4m -o full --frames 4'));
-    symlinkSync('/dev/full', dir.path('full/000020.flo'));
-    await fails(dir.run('dump clip.y4m -o full --resume'), 1, /cannot write full\/000020.flo: no space left/);
-    rmSync(dir.path('full/000020.flo'));
+    symlinkSync('/dev/full', dir.path('full/000010.flo'));
+    await fails(dir.run('dump clip.y4m -o full --resume'), 1, /cannot write full\/000010.flo: no space left/);
+    rmSync(dir.path('full/000010.flo'));
     const finished = Object.keys(inodes(dir, 'full')).length;
-    expect(finished).toBeGreaterThanOrEqual(20);
-    expect(finished).toBeLessThan(Math.min(22 + usableCores(), 36));
+    expect(finished).toBeGreaterThanOrEqual(10);
+    // Only the writes that were under way are finished.
+    expect(finished).toBeLessThan(10 + writesAtOnce({ width: 64, height: 48 }, 1));
     await expectResumes('clip.y4m', 'full', finished);
   });
 
