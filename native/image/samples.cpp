@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-
 #include <numeric>
 #include <type_traits>
 #include <vector>
+
 #include "cpu/wide_vectors.h"
 
 namespace vkof::image {

@@ -102,6 +102,7 @@ class Submission {
     if (this.#commandBuffers.has(commands)) refuse(path, commands, 'submitted only once at a time', NOT_PENDING);
     this.#commandBuffers.add(commands);
     this.#used.push(commands);
+    // This runs for every pair, and a loop that destructures entries takes V8 far longer to compile.
     commands.recorded.forEach((revision, handle) => {
       if (!Handle.isLive(handle) || handle.revision !== revision) {
         refuse(path, commands, 'recorded again, as an object that it uses has been destroyed or changed', EXECUTABLE);
